@@ -1,0 +1,70 @@
+"""Where a statistic's null law comes from: the exact calibration, the bootstrap, the limit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtr
+
+from .checks import Floats, check_choice
+from .resampling import in_blocks, pareto_logs
+from .rounding import Grid
+from .sample import Sample
+from .statistics import Test, evaluate
+from .theory import null_variance
+
+CALIBRATIONS = ("exact", "bootstrap", "asymptotic")
+RULES = ("absolute", "equal-tailed")
+REFERENCE_SHAPE = 5.0
+
+
+def standardize(logs: Floats) -> Floats:
+    """log Y, for Y = X^(α̂/5). Its MLE is 5, and under the null its law is free of α."""
+    return logs * (1 / (REFERENCE_SHAPE * logs.mean(axis=-1, keepdims=True)))
+
+
+def statistics_of(
+    logs: Floats, tests: Sequence[Test], estimators: Sequence[str], *, exact: bool
+) -> Floats:
+    """The statistics of Y for the exact calibration, and otherwise those of X itself."""
+    return evaluate(tests, Sample(standardize(logs) if exact else logs, estimators))
+
+
+def simulate_null(
+    tests: Sequence[Test],
+    estimators: Sequence[str],
+    n: int,
+    n_resamples: int,
+    seed: np.random.SeedSequence,
+    *,
+    exact: bool,
+    shape: float = 1.0,
+    grid: Grid | None = None,
+    threaded: bool = True,
+    progress: bool = False,
+) -> Floats:
+    """Statistics of Pareto samples, with shape (test, estimator, resample), on common draws."""
+
+    def block(rng: np.random.Generator, rows: int) -> Floats:
+        logs = grid.simulate(rng, rows, n, shape) if grid else pareto_logs(rng, rows, n, shape)
+        return statistics_of(logs, tests, estimators, exact=exact)
+
+    return in_blocks(block, n_resamples, n, seed, threaded=threaded, progress=progress)
+
+
+def rejection_side(test: Test, calibration: str, rule: str | None) -> str:
+    """``rule`` chooses the side for Δ̂. Δ̂(Y) is skewed, so the exact default is equal tails."""
+    if rule is not None:
+        check_choice("rule", rule, RULES)
+    if test.key != "delta":
+        return test.side
+    return rule or ("equal-tailed" if calibration == "exact" else "absolute")
+
+
+def asymptotic_pvalue(delta: Floats, shape: Floats, n: int, estimator: str) -> Floats:
+    """The paper's Corollary 1, with σ₀ taken at the fitted shape. NaN where that is at most 2."""
+    pvalues = np.full(len(delta), np.nan)
+    valid = shape > 2
+    if valid.any():
+        spread = np.sqrt(null_variance(shape[valid], estimator) / n)
+        pvalues[valid] = 2 * ndtr(-np.abs(delta[valid]) / spread)
+    return pvalues

@@ -1,0 +1,93 @@
+"""The quadratic forms Σ w_j w_k K(z_j − z_k) behind the two T statistics.
+
+Points have shape (samples, m), and weights (samples, estimators, m). Both kernels and all
+estimators are done together, since they share most of the work.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .checks import Floats
+
+A = 0.5  # The paper's tuning constant in both weight functions.
+TOLERANCE = 1e-13  # Of the interpolated kernels.
+WIDEST = 16.0  # Beyond it the interpolation needs too many terms.
+BLOCK = 2**15  # Kernel values held at once.
+STRIP = 24  # Rows of a kernel matrix taken at once.
+
+
+def kernels(difference: Floats) -> Floats:
+    """The Fourier transforms of exp(−a|t|) and exp(−at²), each divided by its ``HEIGHTS``."""
+    both = np.empty((2, *difference.shape))
+    laplace, normal = both
+    np.square(difference, out=normal)
+    np.reciprocal(np.add(normal, A**2, out=laplace), out=laplace)
+    normal *= -1 / (4 * A)
+    # exp(−200) is nothing beside the diagonal, and exp is slow where it underflows.
+    np.exp(np.maximum(normal, -200.0, out=normal), out=normal)
+    return both
+
+
+HEIGHTS = np.array([2 * A, np.sqrt(np.pi / A)])
+
+
+def quadratic_forms(points: Floats, weights: Floats) -> Floats:
+    """The forms, with shape (kernel, sample, estimator), for points of at least 1."""
+    forms = np.empty((2, *weights.shape[:2]))
+    # Samples are grouped by their range, rounded up to a power of √2, to share an interpolant.
+    ranges = np.maximum(points.max(axis=-1) - 1, 1.0)
+    widths = 2 ** (np.ceil(2 * np.log2(ranges)) / 2)
+    narrow = (widths <= WIDEST) & (_degree(np.minimum(widths, WIDEST)) < points.shape[-1])
+    for width in np.unique(widths[narrow]):
+        rows = widths == width
+        forms[:, rows] = _by_interpolation(points[rows], weights[rows], float(width))
+    wide = np.flatnonzero(~narrow)
+    step = max(1, BLOCK // (STRIP * points.shape[-1]))
+    for start in range(0, len(wide), step):
+        some = wide[start : start + step]
+        forms[:, some] = _by_pairs(points[some], weights[some])
+    return forms * HEIGHTS[:, None, None]
+
+
+def _by_pairs(points: Floats, weights: Floats) -> Floats:
+    """Sum the upper triangle of the symmetric kernel matrix, a strip at a time."""
+    total = np.zeros((2, *weights.shape[:2]))
+    for start in range(0, points.shape[-1], STRIP):
+        strip = slice(start, start + STRIP)
+        matrix = kernels(points[:, strip, None] - points[:, None, start:])
+        mirrored = weights[..., start:].copy()
+        mirrored[..., STRIP:] *= 2
+        total += np.einsum("ksej,sej->kse", weights[..., strip] @ matrix, mirrored)
+    return total
+
+
+def _by_interpolation(points: Floats, weights: Floats, width: float) -> Floats:
+    """Write K(z − z') = Σ c_pq T_p(z) T_q(z') in Chebyshev polynomials on [1, 1 + width].
+
+    The double sum over points then factors into the moments Σ_j w_j T_p(z_j), which cost O(m).
+    """
+    coefficients = _coefficients(width)
+    twice_u = 4 * (points - 1) / width - 2
+    moments = np.empty((*weights.shape[:2], coefficients.shape[-1]))
+    current, previous = np.ones_like(points), twice_u / 2  # T_0, and T_−1 = T_1
+    for degree in range(moments.shape[-1]):
+        np.einsum("sej,sj->se", weights, current, out=moments[..., degree])
+        np.subtract(twice_u * current, previous, out=previous)
+        current, previous = previous, current
+    return np.einsum("ksep,sep->kse", moments @ coefficients[:, None], moments)
+
+
+def _degree(width: Floats | float) -> Floats:
+    """The error falls geometrically, at a rate set by the Laplace kernel's poles at ±ia."""
+    return np.ceil(-np.log(TOLERANCE) / np.arcsinh(2 * A / width))
+
+
+@cache
+def _coefficients(width: float) -> Floats:
+    terms = int(_degree(width))
+    nodes = chebyshev.chebpts1(terms)
+    transform = chebyshev.chebvander(nodes, terms - 1).T * (2 / terms)
+    transform[0] /= 2
+    return transform @ kernels((nodes[:, None] - nodes) * width / 2) @ transform.T

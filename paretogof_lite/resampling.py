@@ -1,0 +1,73 @@
+"""Simulation of statistics in blocks that fit the cache, each with a seed of its own."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from .checks import Floats
+
+BLOCK = 2**16  # Values in a block. It fixes the random streams, so seeded results depend on it.
+MAX_THREADS = 4  # Each holds a few blocks, and a block is at least one whole sample.
+
+
+def pareto_logs(rng: np.random.Generator, rows: int, n: int, shape: float = 1.0) -> Floats:
+    """Sorted logs of Pareto samples, with no sort.
+
+    log X is exponential, and the gaps between exponential order statistics are independent
+    exponentials with rates n, n − 1, ..., 1 (Rényi's representation).
+    """
+    gaps = rng.standard_exponential((rows, n))
+    gaps /= np.arange(n, 0.0, -1) * shape
+    return np.cumsum(gaps, axis=-1, out=gaps)
+
+
+def in_blocks(
+    compute: Callable[[np.random.Generator, int], Floats],
+    count: int,
+    n: int,
+    seed: np.random.SeedSequence,
+    *,
+    threaded: bool = True,
+    progress: bool = False,
+) -> Floats:
+    """Join ``compute(rng, rows)`` along the last axis, for ``count`` samples of size ``n``.
+
+    The result depends on the seed, and not on the number of threads.
+    """
+    rows = max(1, BLOCK // n)
+    starts = range(0, count, rows)
+
+    def block(start: int) -> Floats:
+        stream = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, start))
+        return compute(np.random.Generator(np.random.SFC64(stream)), min(rows, count - start))
+
+    def join(blocks: Iterable[Floats]) -> Floats:
+        shown = with_progress(blocks, len(starts), "Simulating", progress)
+        return np.concatenate(list(shown), axis=-1)
+
+    threads = min(usable_cores(), MAX_THREADS, len(starts)) if threaded else 1
+    if threads == 1:
+        return join(map(block, starts))
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return join(pool.map(block, starts))
+    finally:
+        pool.shutdown(cancel_futures=True)  # Or Ctrl-C would wait for every block.
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def with_progress(items: Iterable[Any], total: int, label: str, show: bool) -> Iterable[Any]:
+    """A progress bar on standard error, if that is a terminal and the work takes a while."""
+    if not show:
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, desc=label, total=total, disable=None, delay=0.5, leave=False)

@@ -1,0 +1,185 @@
+"""The paper's statistic Δ̂ and its ten competitors, and the table that lists them.
+
+Ties count as the paper's formulas say: Fₙ, I_{n,2} and G_M compare with ≤, and G_I with <.
+The others are continuous in the data, so ties need no rule. Below, i is the rank, from 1 to n.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import MIN_VALUES, Floats, check_choice
+from .sample import Sample, sample_from, weighted_sum
+
+SIDES = ("upper", "lower", "absolute", "equal-tailed")
+
+
+def delta(s: Sample) -> Floats:
+    """U₁ − U₂/(α̂ − 1), with U₁ and U₂ the means over pairs of |X − X'|/2 and min(X, X')/2."""
+    i, n = s.rank, s.n
+    u1 = weighted_sum(s.excess, (2 * i - n - 1) / (n * (n - 1)))
+    u2 = weighted_sum(s.excess, (n - i) / (n * (n - 1))) + 0.5
+    return u1 - u2 * s.slope
+
+
+def ks(s: Sample) -> Floats:
+    """max |Fₙ − F|: half a step, plus the largest distance of F from the middle of a step."""
+    gap = s.cdf - (s.rank - 0.5) / s.n
+    return np.abs(gap, out=gap).max(axis=-1) + 0.5 / s.n
+
+
+def ad(s: Sample) -> Floats:
+    weight = (2 * s.rank - 1) / s.n
+    return -s.n - weighted_sum(s.log_cdf, weight) - weighted_sum(s.log_survival, 2 - weight)
+
+
+def cvm(s: Sample) -> Floats:
+    gap = s.cdf - (s.rank - 0.5) / s.n
+    return weighted_sum(gap, gap) + 1 / (12 * s.n)
+
+
+def g_i(s: Sample) -> Floats:
+    """∫ D dF, with D(t) = (α + 1) E[(min(X, t) − 1)/X] − F(t)."""
+    i, n = s.rank, s.n
+    total = weighted_sum(s.relative_excess, n - i + s.ratios_above(1))
+    tied_pairs = (s.count_at_most - i).sum(axis=-1)
+    return (s.shape + 1) * (total - tied_pairs) / (n * (n - 1)) - 0.5
+
+
+def g_m(s: Sample) -> Floats:
+    """∫ D² dF. The paper prints its U₁ and U₂ without the factor 1/3 that they have here."""
+    i, n, q = s.rank, s.n, s.relative_excess
+    triples = 3 * comb(n, 3)
+    # For each t = X₍ₖ₎: the sum over the other X of (min(X, t) − 1)/X, and of its square.
+    above = q * s.ratios_above(1)
+    sums = np.cumsum(q, axis=-1) - q + above
+    squares = np.cumsum(q**2, axis=-1) + q**2 * (s.ratios_above(2) - 1)
+    u1 = (sums**2 - squares).sum(axis=-1) / (2 * triples)
+    # U₂ − U₃ + 2/3, which stays precise near 1 where U₂ and U₃ would cancel.
+    pairs_below = (i - 1) * (i - 2) / 2
+    top_gaps = weighted_sum(q, pairs_below) - weighted_sum(above, i - 1)
+    ties = ((s.count_at_most - 1) * (s.count_at_most - 2) / 2 - pairs_below).sum(axis=-1)
+    cross = q.mean(axis=-1) + (ties - top_gaps) / triples
+    return (s.shape + 1) ** 2 * u1 - (s.shape + 1) * cross + 1 / 3
+
+
+def t_laplace(s: Sample) -> Floats:
+    return s.characteristic_distances[0]
+
+
+def t_normal(s: Sample) -> Floats:
+    return s.characteristic_distances[1]
+
+
+def i_n2(s: Sample) -> Floats:
+    """The mean over the sample of Gₙ − Hₙ, the empirical laws of √X and of min(X, X')."""
+    n = s.n
+    # Shrunk by a rounding error, so that √9 counts as at most 3.
+    roots = s.logs * (0.5 - 1e-14)
+    merged = np.argsort(np.concatenate([roots, s.logs], axis=-1), axis=-1, kind="stable")
+    roots_at_most = (merged >= n) @ np.arange(2 * n) - comb(n, 2)
+    minima_at_most = (n**2 - (n - s.count_at_most) ** 2).sum(axis=-1)
+    return (float(n) * roots_at_most - minima_at_most) / float(n) ** 3
+
+
+def za(s: Sample) -> Floats:
+    weight = 1 / (s.rank - 0.5)
+    return -weighted_sum(s.log_cdf, weight[::-1].copy()) - weighted_sum(s.log_survival, weight)
+
+
+def zb(s: Sample) -> Floats:
+    gap = s.log_survival - s.log_cdf
+    gap -= np.log((s.n + 0.25 - s.rank) / (s.rank - 0.75))
+    return weighted_sum(gap, gap)
+
+
+@dataclass(frozen=True)
+class Test:
+    key: str
+    label: str
+    function: Callable[[Sample], Floats]
+    side: str = "upper"
+    needs_interior: bool = False  # Takes log F, so is infinite at a value on the threshold.
+    quadratic: bool = False
+
+
+TESTS = {
+    test.key: test
+    for test in (
+        Test("delta", "Δ̂", delta, "absolute"),
+        Test("ks", "KS", ks),
+        Test("ad", "AD", ad, needs_interior=True),
+        Test("cvm", "CvM", cvm),
+        Test("g_i", "G_I", g_i, "absolute"),
+        Test("g_m", "G_M", g_m),
+        Test("t_laplace", "T Laplace", t_laplace, quadratic=True),
+        Test("t_normal", "T normal", t_normal, quadratic=True),
+        Test("i_n2", "I_n2", i_n2, "absolute"),
+        Test("za", "ZA", za, needs_interior=True),
+        Test("zb", "ZB", zb, needs_interior=True),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A test statistic of your own, for a :class:`Design`.
+
+    :param key: its name in the table of results.
+    :param function: called as ``function(x, shape)``. ``x`` has one sorted sample on scale 1 in
+        each row, and ``shape`` is the column of their fitted shapes. Returns a value per row.
+    :param side: where it rejects: ``"upper"``, ``"lower"``, ``"absolute"`` or ``"equal-tailed"``.
+    """
+
+    key: str
+    function: Callable[[Floats, Floats], ArrayLike]
+    side: str = "upper"
+
+    def __post_init__(self) -> None:
+        check_choice("side", self.side, SIDES)
+
+    def as_test(self) -> Test:
+        return Test(self.key, self.key, self._evaluate, self.side)
+
+    def _evaluate(self, s: Sample) -> Floats:
+        rows = [self.function(s.values.copy(), shape[:, None].copy()) for shape in s.shape]
+        values = np.asarray(rows, dtype=float)
+        if values.shape != s.shape.shape:
+            raise ValueError(
+                f"The statistic {self.key!r} must return one number for each row of x. "
+                "Reduce along the last axis, as in x.mean(axis=-1)."
+            )
+        return values
+
+
+def evaluate(tests: Sequence[Test], sample: Sample) -> Floats:
+    """The statistics, with shape (test, estimator, sample). Callers deal with NaN and infinity."""
+    values = np.empty((len(tests), len(sample.estimators), len(sample.logs)))
+    with np.errstate(all="ignore"):
+        for row, test in zip(values, tests, strict=True):
+            row[:] = test.function(sample)
+    return values
+
+
+def statistic(x: ArrayLike, test: str = "delta", estimator: str = "mle") -> Any:
+    """One of the eleven statistics, with its sign.
+
+    :param x: values on scale 1 (none below 1), with samples along the last axis.
+    :param test: ``delta ks ad cvm g_i g_m t_laplace t_normal i_n2 za zb``.
+    :param estimator: ``"mle"`` or ``"mme"``, for the shape.
+    :returns: a float, or an array with one value for each sample.
+    """
+    if test == "combined":
+        raise ValueError("'combined' is made of p-values, so it needs gof_test(x, 'combined').")
+    check_choice("test", test, TESTS)
+    sample, batch = sample_from(x, estimator, MIN_VALUES if test == "g_m" else 2)
+    if TESTS[test].needs_interior and (sample.logs[:, 0] == 0).any():
+        raise ValueError(
+            f"{TESTS[test].label} is undefined: a value equals 1, the threshold, where log F is "
+            "infinite. Keep only the values above the threshold."
+        )
+    return evaluate([TESTS[test]], sample).reshape(batch)[()]
