@@ -18,7 +18,7 @@ from .values import Values
 from .workbook import sheet_rows
 
 _HEAD = 1000  # rows from which the layout is judged
-_BATCH = 500  # small enough for the rows to die young, which spares the garbage collector
+_BATCH = 250  # small enough for the rows to die young, which spares the garbage collector
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,11 @@ def read_column(
     head = list(islice((row for row in rows if filled(row[1])), _HEAD))
     if not head:
         raise ValueError(
-            "The file or sheet is empty, or --header-line or --skip-line leaves nothing. Check them."
+            "The file or sheet is empty. Check it, and any --header-line or --skip-line."
         )
-    if _is_list(head) and column in (None, "1") and not header_line:
+    if _is_list(head) and column is None and not header_line:
         line, cells = head[0]
+        cells[0], cells[-1] = cells[0].removeprefix("["), cells[-1].removesuffix("]")
         notes.append(f"Read the cells of line {line} as one list.")
         rows = ((line, [cell if cell.strip() else "NA"]) for cell in _trimmed(cells))
         head, layout = [], Layout(0, 0, "column 1", 1, 1, [])
@@ -89,15 +90,17 @@ def read_column(
     if n_missing:
         notes.append(values.missing_note(lines[missing]))
     # Rows never collected are empty or skipped; in a lone column an empty row is an empty cell.
-    span = range(layout.header_line + 1 if layout.header_line else lines[0], lines[-1] + 1)
+    span = range(lines[0], lines[-1] + 1)
     gaps = len(span) - len(lines) - sum(line in span for line in skip)
     if gaps > 0 and layout.width == 1:
         n_missing += gaps
-        notes.append(f"Empty rows above the last value, counted as missing: {gaps}.")
+        notes.append(f"Empty rows between the values, counted as missing: {gaps}.")
     elif gaps > 0:
         notes.append(f"Lines passed over as empty, or as part of a longer row: {gaps}.")
+    if layout.header_line and set(range(layout.header_line + 1, lines[0])) - skip:
+        notes.append(f"Passed over empty rows between the header and line {lines[0]}.")
     numbers = numbers[~missing]
-    totals.check(lines[~missing], numbers, notes)
+    totals.check(lines[~missing], numbers, skip, notes)
     return Column(numbers, layout.name, n_missing, tuple(notes))
 
 
@@ -119,7 +122,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _is_list(head: list[Row]) -> bool:
     """Whether the table is one row of numbers. Text further on then stops the read."""
-    cells = head[0][1][:20]
+    cells = [cell.strip("[]") for cell in head[0][1][:20]]
     numbers = sum(map(is_numeric, cells))
     return len(head) == 1 and numbers > 1 and (is_numeric(cells[0]) or is_missing(cells[0]))
 
@@ -130,18 +133,21 @@ def _collect(
     values, totals = Values(), Totals()
     i, short = layout.position, 0
     while batch := list(islice(rows, _BATCH)):
-        lines, table = zip(*batch, strict=True)
+        lines, table = [row[0] for row in batch], [row[1] for row in batch]
         regular = i < layout.width and set(map(len, table)) == {layout.width}
         cells = [row[i] for row in table] if regular else [""]
         if not all(map(str.strip, cells)):
             if not (batch := [row for row in batch if "".join(row[1]).strip()]):
                 continue
-            lines, table = zip(*batch, strict=True)
+            lines, table = [row[0] for row in batch], [row[1] for row in batch]
             for line, row in batch if delimiter and not regular else ():
                 if len(row) > layout.width:
                     _check_long_row(line, row, layout, delimiter)
                 elif len(row) < layout.width:
                     short = short or line
+                    if delimiter == "," and not layout.header_line and is_numeric(row[-1]):
+                        # With no header to count by, the longer rows may be the faulty ones.
+                        _check_short_row(line, row, table)
             cells = [row[i] if i < len(row) else "" for row in table]
         for j in layout.unseen:
             for line, row in batch:
@@ -157,13 +163,22 @@ def _collect(
     return values, totals
 
 
+def _check_short_row(line: int, cells: list[str], table: list[list[str]]) -> None:
+    longer = (",".join(row) for row in table if len(row) > len(cells))
+    if any(re.search(r"\d,\d{3}\b", row) for row in longer):
+        raise ValueError(
+            f"Line {line} has fewer cells than others, as when a number like 1,234 is not in "
+            f"quotes there. Mend the file, or leave the line out with --skip-line {line}."
+        )
+
+
 def _check_long_row(line: int, cells: list[str], layout: Layout, delimiter: str) -> None:
     width, usual = layout.width, layout.usual
     # Empty extra cells are harmless, unless a split number has pushed them out.
     pushed = delimiter == "," and len(cells) != usual and re.search(r"\d\0\d", "\0".join(cells))
     if filled(cells[width:]) or pushed:
         raise ValueError(
-            f"Line {line} has {len(cells)} cells where {width} are expected, as when a number "
-            "like 1,234 is not in quotes. Mend it, check --delimiter and --header-line, "
+            f"Line {line} has {len(cells)} cells, not {width}, as when a number like 1,234 "
+            "is not in quotes. Mend it, check --delimiter and --header-line, "
             f"or leave it out with --skip-line {line}."
         )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 
 import numpy as np
@@ -37,7 +37,7 @@ class Totals:
         self.possible: dict[int, str] = {}
 
     def scan(self, lines: Sequence[int], rows: Sequence[list[str]]) -> None:
-        text = "\0".join(chain.from_iterable(rows)).lower()
+        text = "".join(map("".join, rows)).lower()
         if not (stems := [stem for stem in _STEMS if stem in text]):
             return
         labels = {
@@ -52,15 +52,24 @@ class Totals:
                 self.possible[line] = label
 
     def check(
-        self, lines: NDArray[np.int64], values: NDArray[np.float64], notes: list[str]
+        self,
+        lines: NDArray[np.int64],
+        values: NDArray[np.float64],
+        skip: Collection[int],
+        notes: list[str],
     ) -> None:
         """Weigh the possible labels against the values, none of which is missing."""
         start = 0
+        # A skipped line may be the subtotal before, so a sum may start after it.
+        after_skips = lines.searchsorted([0, *sorted(skip)])
         with np.errstate(all="ignore"):  # a sum may overflow
             for line, label in self.possible.items():
                 i = int(lines.searchsorted(line))
                 if i < len(lines) and lines[i] == line:
-                    summed = i - start > 1 and math.isclose(values[start:i].sum(), values[i])
+                    starts = {start, max(start, after_skips[after_skips <= i][-1])}
+                    summed = i > 1 and any(
+                        math.isclose(values[j:i].sum(), values[i]) for j in starts
+                    )
                     last = i == len(lines) - 1 and list(self.possible.values()).count(label) == 1
                     if last or (summed and values[i]):
                         raise _stop(line, label)
