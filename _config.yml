@@ -1,0 +1,38 @@
+title: Is this tail Pareto?
+author: the paretogof-lite contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, "_*.md"]
+
+execute:
+  execute_notebooks: "off"  # papermill has run them.
+
+# The one setting for repository and Binder links. Left empty, it is taken from the GitHub
+# workflow that builds the book; outside one there are no such links.
+repository:
+  url: ""
+  path_to_book: notebooks
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: ""
+
+html:
+  home_page_in_navbar: true
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline]
+  config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    bibtex_default_style: plain
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code

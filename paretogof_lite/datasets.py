@@ -26,7 +26,7 @@ DELHI_URL = (
 def _read(path: Path) -> "DataFrame":
     import pandas as pd  # Slow to import, and a build with nothing to do needs only the paths.
 
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path)
 
 
 def load_danish() -> "DataFrame":

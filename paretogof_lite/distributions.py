@@ -35,12 +35,15 @@ def _inverse(solve: Callable[[Floats, float], Floats]) -> Draw:
     return lambda rng, size, p: solve(rng.standard_exponential(size), p)
 
 
-def _mixture(label: str, parts: Callable[[float], tuple[float, float, float]], **span: Any) -> Family:
+def _mixture(
+    label: str, parts: Callable[[float], tuple[float, float, float]], **span: Any
+) -> Family:
     """``parts`` gives a share, the shape of that share, and the shape of the rest."""
 
     def hazard(t: Floats, p: float) -> Floats:
         share, first, second = parts(p)
-        return -logaddexp(log(share) - first * t, log1p(-share) - second * t)
+        a, b = log(share), log1p(-share)
+        return logaddexp(a, b) - logaddexp(a - first * t, b - second * t)
 
     def draw(rng: Generator, size: Size, p: float) -> Floats:
         share, first, second = parts(p)

@@ -14,8 +14,8 @@ from .checks import Floats
 A = 0.5  # The paper's tuning constant in both weight functions.
 TOLERANCE = 1e-13  # Of the interpolated kernels.
 WIDEST = 16.0  # Beyond it the interpolation needs too many terms.
-BLOCK = 2**15  # Kernel values held at once.
-STRIP = 24  # Rows of a kernel matrix taken at once.
+BLOCK = 2**16  # Kernel values held at once.
+STRIP = 16  # Rows of a kernel matrix taken at once.
 
 
 def kernels(difference: Floats) -> Floats:
@@ -23,10 +23,10 @@ def kernels(difference: Floats) -> Floats:
     both = np.empty((2, *difference.shape))
     laplace, normal = both
     np.square(difference, out=normal)
-    np.reciprocal(np.add(normal, A**2, out=laplace), out=laplace)
+    np.divide(1.0, np.add(normal, A**2, out=laplace), out=laplace)
     normal *= -1 / (4 * A)
     # exp(−200) is nothing beside the diagonal, and exp is slow where it underflows.
-    np.exp(np.maximum(normal, -200.0, out=normal), out=normal)
+    np.exp(normal.clip(-200.0, 0.0, out=normal), out=normal)
     return both
 
 
@@ -54,9 +54,12 @@ def quadratic_forms(points: Floats, weights: Floats) -> Floats:
 def _by_pairs(points: Floats, weights: Floats) -> Floats:
     """Sum the upper triangle of the symmetric kernel matrix, a strip at a time."""
     total = np.zeros((2, *weights.shape[:2]))
+    # z − z' as the product (z, 1)·(1, −z'): the same number, three times faster than broadcasting.
+    ones = np.ones_like(points)
+    left, right = np.stack([points, ones], axis=2), np.stack([ones, -points], axis=1)
     for start in range(0, points.shape[-1], STRIP):
         strip = slice(start, start + STRIP)
-        matrix = kernels(points[:, strip, None] - points[:, None, start:])
+        matrix = kernels(left[:, strip] @ right[..., start:])
         mirrored = weights[..., start:].copy()
         mirrored[..., STRIP:] *= 2
         total += np.einsum("ksej,sej->kse", weights[..., strip] @ matrix, mirrored)

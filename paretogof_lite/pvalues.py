@@ -27,13 +27,12 @@ class NullLaw:
         With ``joins=False`` the observed values are among the B already, and it is b/B.
         """
         observed = self._fold(observed)
-        lower = upper = np.inf
+        counts = []
         if self.side in ("lower", "equal-tailed"):
-            lower = np.searchsorted(self.ordered, observed, "right")  # type: ignore[assignment]
+            counts.append(np.searchsorted(self.ordered, observed, "right"))
         if self.side != "lower":
-            upper = self.size - np.searchsorted(self.ordered, observed)  # type: ignore[assignment]
-        tails = 2 if self.side == "equal-tailed" else 1
-        return np.minimum(1.0, tails * (np.minimum(lower, upper) + joins) / (self.size + joins))
+            counts.append(self.size - np.searchsorted(self.ordered, observed))
+        return np.minimum(1.0, len(counts) * (np.min(counts, axis=0) + joins) / (self.size + joins))
 
 
 def combined_scores(parts: Sequence[Floats], sides: Sequence[str]) -> Floats:

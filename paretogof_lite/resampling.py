@@ -37,6 +37,9 @@ def in_blocks(
 
     The result depends on the seed, and not on the number of threads.
     """
+    # Once glibc has seen a buffer this large freed, it keeps freed memory for reuse. Otherwise
+    # every block's temporaries are fresh pages, and faulting them in takes half the time.
+    np.empty(31 * 2**20, dtype=np.uint8)
     rows = max(1, BLOCK // n)
     starts = range(0, count, rows)
 

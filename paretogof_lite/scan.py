@@ -88,7 +88,8 @@ def scan_thresholds(
     grid = default_thresholds(values) if thresholds is None else _given_thresholds(thresholds)
     for threshold in grid[[0, -1]]:  # Refuse a bad grid before any simulation.
         select_tail(values, float(threshold), resolution=resolution)
-    rows, notes = [], {}
+    rows = []
+    notes: dict[str, str] = {}
     for threshold in with_progress(grid.tolist(), len(grid), "Thresholds", progress):
         tail = select_tail(values, threshold, resolution=resolution)
         result = run_tests(tail, [test], method, generator)[test]

@@ -24,7 +24,7 @@ def null_variance(shape: ArrayLike, estimator: str = "mle") -> Any:
     a = np.asarray(shape, dtype=float)
     if not (np.isfinite(a) & (a > 2)).all():
         raise ValueError(
-            f"The null variance needs a finite shape above 2; got {shape}. At or below 2, "
+            f"The null variance needs a finite shape above 2; got {a}. At or below 2, "
             "X has infinite variance. The exact calibration works at every shape."
         )
     for_mme = a**3 / ((a - 2) * (a - 1) * (2 * a - 1) ** 2 * (3 * a - 2))

@@ -1,0 +1,8 @@
+"""``python -m paretogof_lite`` is the command ``paretogof``."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

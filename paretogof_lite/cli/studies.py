@@ -1,0 +1,91 @@
+"""The commands that run simulation studies."""
+
+import shutil
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .options import EXISTING_FILE, FILE, FOLDER, SEED, check_output, force, together
+
+back_end = together(
+    click.option("--workers", type=int, help="Processes on this machine. Default: one a core."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+)
+
+
+@click.command()
+@click.argument("design_file", type=EXISTING_FILE, required=False)
+@click.option("-d", "--distribution", "distributions", multiple=True, help="Like gamma:1.2.")
+@click.option("-n", "--size", "sizes", type=int, multiple=True, help="A sample size.")
+@click.option("--estimator", "estimators", multiple=True, help="mle (the default) or mme.")
+@click.option("--test", "tests", multiple=True, help="Default: all twelve.")
+@click.option(
+    "--calibration",
+    help="exact (the default), bootstrap, nested_bootstrap, asymptotic, fixed or true_shape.",
+)
+@click.option("--rule", help="For delta: absolute or equal-tailed.")
+@click.option("--critical-shape", type=float, help="For the fixed calibration. Default: 2.")
+@click.option("--level", type=float, help="Default: 0.05.")
+@click.option("--replications", type=int, help="Samples for each cell. Default: 10000.")
+@click.option("--n-resamples", type=int, help="Samples for each null law. Default: 9999.")
+@click.option("--seed", type=SEED, help="Default: 0.")
+@click.option("-o", "--output", type=FILE, help="The CSV to write. Default: standard output.")
+@force
+@click.option("--checkpoint", type=FOLDER, help="For finished cells. Default: OUTPUT.checkpoint.")
+@back_end
+def simulate(
+    design_file: Path | None,
+    output: Path | None,
+    force: bool,
+    checkpoint: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    **fields: Any,
+) -> None:
+    """Estimate rejection rates by simulation.
+
+    The design comes from the options, from a JSON DESIGN_FILE, or from both. Repeat -d, -n,
+    --estimator and --test for several. Run the same command again to resume.
+    """
+    from ..study import engine, stored
+    from ..study.design import design_from
+
+    given = {name: value for name, value in fields.items() if value not in (None, ())}
+    design = design_from(given, design_file)
+    if output:
+        for path in (output, stored.record_path(output)):
+            check_output(path, force)
+    folder = checkpoint or (output and output.with_name(f"{output.name}.checkpoint"))
+    started = time.perf_counter()
+    table = engine.simulate(design, workers=workers, scheduler=scheduler, checkpoint=folder)
+    if output is None:
+        click.echo(stored.as_csv(table), nl=False)
+        return
+    stored.save_results(table, [design], output, time.perf_counter() - started)
+    if folder and not checkpoint:
+        shutil.rmtree(folder)
+    click.echo(f"Wrote {len(table):,} rates to {output}")
+
+
+@click.command()
+@click.argument("studies", nargs=-1)
+@click.option("--out", type=FOLDER, help="Default: data/results of the checkout.")
+@back_end
+def reproduce(studies: tuple[str, ...], out: Path | None, **back_end: Any) -> None:
+    """Recompute and replace the book's stored STUDIES (default: all)."""
+    from ..checks import check_choice
+    from ..locations import IS_CHECKOUT, RESULTS
+    from ..study import stored
+    from ..study.catalogue import STUDIES
+
+    for name in studies:
+        check_choice("study", name, STUDIES)
+    if out is None and not IS_CHECKOUT:
+        raise ValueError("Outside a checkout, name a folder for the results with --out.")
+    folder = out or RESULTS
+    for name in studies or STUDIES:
+        stored.reproduce(name, folder, checkpoint=folder / ".checkpoint", **back_end)
+        click.echo(f"Wrote {folder / name}.csv")
+    shutil.rmtree(folder / ".checkpoint")

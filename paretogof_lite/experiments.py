@@ -1,0 +1,124 @@
+"""Small simulations and comparisons that the chapters run as they are read."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.special import log_ndtr, ndtr
+
+from .checks import Floats, ParetoWarning, Seed, as_generator
+from .datasets import load_paper_pvalues
+from .distributions import Distribution
+from .gof import gof_table, gof_test
+from .resampling import in_blocks
+from .sample import Sample
+from .scan import scan_thresholds
+from .statistics import TESTS, evaluate
+
+
+def sampling_distribution(
+    law: Distribution,
+    n: int,
+    replications: int,
+    rng: Seed,
+    test: str = "delta",
+    estimator: str = "mle",
+) -> Floats:
+    """A statistic of each of many samples from ``law``."""
+
+    def block(generator: np.random.Generator, rows: int) -> Floats:
+        logs = np.sort(law.sample_logs((rows, n), generator), axis=-1)
+        return evaluate([TESTS[test]], Sample(logs, [estimator])).ravel()
+
+    seed = np.random.SeedSequence(int(as_generator(rng).integers(2**63)))
+    return in_blocks(block, replications, n, seed)
+
+
+def robust_variance(values: Floats) -> float:
+    """The variance of the normal law with the same interquartile range."""
+    low, high = np.quantile(values, [0.25, 0.75])
+    return float((high - low) / 1.3489795) ** 2
+
+
+def variance_estimates(values: Floats, rng: Seed) -> dict[str, float]:
+    """The sample variance and the robust one, each with a standard error."""
+    resamples = as_generator(rng).choice(values, (200, len(values)))
+    return {
+        "variance": float(values.var(ddof=1)),
+        "variance se": float(np.std((values - values.mean()) ** 2) / np.sqrt(len(values))),
+        "robust": robust_variance(values),
+        "robust se": float(np.std([robust_variance(row) for row in resamples])),
+    }
+
+
+def repeat_test(
+    draw: Callable[[np.random.Generator], Floats], replications: int, rng: Seed, **options: object
+) -> pd.DataFrame:
+    """The p-value, shape and n of ``gof_test`` on many samples, each with 199 resamples.
+
+    Warnings about ties are muted: provoking them is often the point.
+    """
+    generator = as_generator(rng)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ParetoWarning)
+        results = [
+            gof_test(draw(generator), n_resamples=199, rng=generator, **options)  # type: ignore[arg-type]
+            for _ in range(replications)
+        ]
+    rows = [(result.pvalue, result.shape, result.n) for result in results]
+    return pd.DataFrame(rows, columns=["pvalue", "shape", "n"])
+
+
+def beside_table_8(
+    dataset: str, values: Floats, threshold: float, n_resamples: int, rng: Seed
+) -> pd.DataFrame:
+    """The paper's bootstrap p-values beside ours, with ``z``: the gap in standard errors."""
+    generator, tables = as_generator(rng), {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ParetoWarning)  # The chapters discuss the lack of power.
+        for estimator in ("mle", "mme"):
+            tables[estimator] = gof_table(
+                values,
+                threshold=threshold,
+                inclusive=True,
+                estimator=estimator,
+                calibration="bootstrap",
+                n_resamples=n_resamples,
+                rng=generator,
+            )
+    ours = pd.concat(tables, names=["estimator"])["pvalue"].rename("ours")
+    paper = load_paper_pvalues().set_index(["dataset", "estimator", "test"]).loc[dataset]
+    table = paper.rename(columns={"pvalue": "paper"}).join(ours)
+    error = np.sqrt(table["paper"] * (1 - table["paper"]) * (1 / 10_000 + 1 / n_resamples))
+    return table.assign(z=(table["ours"] - table["paper"]) / error)
+
+
+def spliced_sample(rng: np.random.Generator, n: int, splice: float, shape: float | None) -> Floats:
+    """A standard lognormal whose part above ``splice`` is Pareto; all lognormal for no shape."""
+    values = rng.lognormal(size=n)
+    if shape is not None:
+        above = values > splice
+        survival = log_ndtr(-np.log(values[above])) - log_ndtr(-np.log(splice))
+        values[above] = splice * np.exp(-survival / shape)
+    return values
+
+
+def repeat_scan(
+    draw: Callable[[np.random.Generator], Floats], replications: int, rng: Seed
+) -> pd.DataFrame:
+    """The row that ``scan_thresholds`` picks for each of many samples; NaN where it picks none."""
+    generator, rows = as_generator(rng), []
+    for _ in range(replications):
+        scan = scan_thresholds(draw(generator), n_resamples=199, rng=generator)
+        rows.append(scan.table.set_index("threshold", drop=False).reindex([scan.threshold]))
+    return pd.concat(rows, ignore_index=True).astype(float)
+
+
+def dependent_pareto(rng: np.random.Generator, days: int, correlation: float) -> Floats:
+    """Exactly Pareto values of shape 5 that follow one another as a Gaussian AR(1) series does."""
+    from scipy.signal import lfilter
+
+    shocks = rng.standard_normal(days)
+    shocks[1:] *= np.sqrt(1 - correlation**2)
+    return np.asarray(ndtr(-lfilter([1], [1, -correlation], shocks)) ** (-1 / 5))

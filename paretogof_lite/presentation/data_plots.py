@@ -1,0 +1,139 @@
+"""Figures of a data set and its Pareto fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+from scipy.special import betaincinv, gammaincinv
+
+from ..checks import Floats
+from ..diagnostics import hill_estimates, mean_excess
+from ..sample import ESTIMATORS, Sample
+from ..tail import Tail
+from .style import BLUE, GREY, ORANGE, RED, figure, guide, legend_below, line, log_axis
+
+DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3, "color": "0.2"}
+
+
+def _thinned(count: int) -> Any:
+    """Positions of at most 1,500 of ``count`` sorted points, densest among the largest."""
+    if count <= 1500:
+        return np.arange(count)
+    return np.unique(count - np.geomspace(1, count, 1500).round().astype(int))
+
+
+def box_plot(values: Floats, threshold: float, unit: str) -> Figure:
+    made, axes = figure("Box plot of all values on a log scale, with the threshold.", height=1.9)
+    sns.boxplot(x=values, ax=axes, color=BLUE, fliersize=3, width=0.5, boxprops={"alpha": 0.6})
+    axes.axvline(threshold, color=RED, linestyle="--", label=f"threshold {threshold:g}")
+    axes.set(xlabel=unit)
+    log_axis(axes, "x")
+    axes.legend(loc="upper right")
+    return made
+
+
+def paper_figure(tail: Tail) -> Figure:
+    """The paper's Figure 1: distribution function and mean excess, with both fits."""
+    alt = "Empirical and fitted distribution functions, and the mean excess plot, of the tail."
+    made, (cdf, excess) = figure(alt, 2)
+    x = tail.values / tail.scale
+    cdf.ecdf(x, color="0.2", label="data")
+    t, means = mean_excess(x)
+    excess.plot(t, means, **DOTS)
+    grid = np.geomspace(1, x[-1], 200)
+    for index, (shape,) in enumerate(Sample(tail.logs[None], ESTIMATORS).shape):
+        label = f"{ESTIMATORS[index].upper()} fit, shape {shape:.3f}"
+        cdf.plot(grid, 1 - grid**-shape, label=label, **line(index))
+        if shape > 1:
+            excess.plot(t, t / (shape - 1), **line(index))
+    cdf.set(xlabel="value / threshold", ylabel="distribution function")
+    excess.set(xlabel="t, in units of the threshold", ylabel="mean excess over t")
+    legend_below(made, cdf)
+    return made
+
+
+def survival_and_qq(tail: Tail) -> Figure:
+    alt = "Log-log survival plot and Pareto QQ plot of the tail, with the fit and a 95% band."
+    made, (survival, qq) = figure(alt, 2)
+    shown = _thinned(tail.n)
+    values, above = tail.values[shown], tail.n - shown
+    ends = np.array([tail.scale, values[-1]])
+    survival.plot(values, above / (tail.n + 1), label="data", **DOTS)
+    survival.plot(ends, (ends / tail.scale) ** -tail.mle, **line(0))
+    survival.set(xlabel="value", ylabel="share of the tail above it", title="Survival")
+    expected = -np.log(above / (tail.n + 1))
+    band = [-np.log(betaincinv(above, shown + 1, p)) / tail.mle for p in (0.975, 0.025)]
+    qq.plot(expected, np.log(values / tail.scale), label="data", **DOTS)
+    qq.plot(expected, expected / tail.mle, label=f"Pareto fit, shape {tail.mle:.3g}", **line(0))
+    qq.fill_between(expected, *band, color=BLUE, alpha=0.15, label="95% band, point by point")
+    qq.set(xlabel="exponential quantile", ylabel="log(value / threshold)", title="Pareto QQ")
+    log_axis(survival, "x")
+    log_axis(survival, "y")
+    legend_below(made, qq)
+    return made
+
+
+def excess_and_hill(values: Floats, tail: Tail) -> Figure:
+    alt = "Mean excess plot of the tail, and Hill plot of the shape against the tail size."
+    made, (excess, hill) = figure(alt, 2)
+    t, means = mean_excess(tail.values)
+    excess.plot(t[_thinned(len(t))], means[_thinned(len(t))], **DOTS)
+    if tail.mle > 1:
+        excess.plot(t[[0, -1]], t[[0, -1]] / (tail.mle - 1), **line(0))
+    excess.set(xlabel="t", ylabel="mean excess over t", title="Mean excess")
+    k, shapes = hill_estimates(values)
+    shown = len(k) - 1 - _thinned(len(k))
+    shown = shown[k[shown] >= min(5, k[-1] / 2)]  # Fewer values give estimates off the scale.
+    k, shapes = k[shown], shapes[shown]
+    band = [shapes * gammaincinv(k, p) / k for p in (0.025, 0.975)]
+    hill.plot(k, shapes, color="0.2", linewidth=1)
+    hill.fill_between(k, *band, color=BLUE, alpha=0.15)
+    hill.axvline(tail.n, color=RED, linestyle="--")
+    hill.set(xlabel="number of largest values used", ylabel="shape", title="Hill")
+    log_axis(hill, "x")
+    return made
+
+
+def scan(table: pd.DataFrame, marked: float | None) -> Figure:
+    alt = "The fitted shape with its 95% interval, and the p-value, against the threshold."
+    made, (shape, pvalue) = figure(alt, 2)
+    u = table["threshold"]
+    shape.plot(u, table["shape"], **line(0, marked=True))
+    shape.fill_between(u, table["shape_low"], table["shape_high"], color=BLUE, alpha=0.15)
+    pvalue.plot(u, table["pvalue"], **line(0, marked=True))
+    guide(pvalue, 0.05)
+    shape.set(xlabel="threshold", ylabel="shape")
+    pvalue.set(xlabel="threshold", ylabel="p-value", ylim=(-0.03, 1.03))
+    for panel in (shape, pvalue):
+        if marked is not None:
+            panel.axvline(marked, color=RED, linestyle="--")
+        if u.max() > 4 * u.min():
+            log_axis(panel, "x")
+    return made
+
+
+def seasons(days: pd.DataFrame, threshold: float) -> Figure:
+    """``days`` has the columns ``date`` and ``pm25``."""
+    years = days.groupby(days["date"].dt.year)
+    alt = "Daily PM2.5 in each year's season, with the days above the threshold marked."
+    made, axes = figure(alt, years.ngroups, height=2.7, sharey=True, squeeze=False)
+    for panel, (year, rows) in zip(axes[0], years, strict=True):
+        readings = rows["pm25"].reset_index(drop=True)
+        panel.plot(readings, color=GREY, linewidth=1)
+        panel.plot(readings[readings >= threshold], **DOTS | {"color": RED})
+        guide(panel, threshold)
+        panel.set(title=str(year), xlabel="day of season")
+    axes[0, 0].set_ylabel("PM2.5")
+    return made
+
+
+def picked_thresholds(picks: pd.DataFrame, splice: float, shape: float) -> Figure:
+    alt = "Histograms of the threshold that the scan picked and of the shape fitted there."
+    made, axes = figure(alt, 2, height=2.8)
+    for panel, column, truth in zip(axes, ["threshold", "shape"], [splice, shape], strict=True):
+        sns.histplot(picks[column].dropna(), ax=panel, color=ORANGE, bins=20)
+        panel.axvline(truth, color="0.1", linestyle="--")
+        panel.set(xlabel=f"picked {column}", ylabel="samples")
+    return made

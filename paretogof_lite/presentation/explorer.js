@@ -1,0 +1,68 @@
+// The body of a function of `data`, which explorer.py supplies.
+const root = [...document.querySelectorAll("#explorer")].pop();
+if (!root) return;
+const percent = (rate) => `${(100 * rate).toFixed(1)}%`;
+const COLOUR = "#1f8ad0";
+
+root.innerHTML = `<div class="explorer-controls" style="display:flex;flex-wrap:wrap;gap:.6em 1em">
+  </div><div class="explorer-view"></div><p role="status"></p>`;
+const menus = Object.entries(data.choices).map(([name, options]) => {
+  const label = document.createElement("label");
+  const menu = document.createElement("select");
+  menu.name = name.toLowerCase();
+  for (const [value, text] of Object.entries(options)) menu.add(new Option(text, value));
+  menu.addEventListener("change", draw);
+  label.append(name, document.createElement("br"), menu);
+  root.firstChild.append(label);
+  return menu;
+});
+
+function chart(title, xName, xs, ticks, lines) {
+  const span = Math.log(xs.at(-1) / xs[0]);
+  const px = (x) => 44 + (260 * Math.log(x / xs[0])) / span;
+  const py = (y) => 190 - 160 * y;
+  const text = (x, y, words, anchor = "middle") =>
+    `<text x="${x}" y="${y}" text-anchor="${anchor}" fill="currentColor">${words}</text>`;
+  const rule = (y, look) =>
+    `<path d="M44 ${py(y)}H304" stroke="currentColor" ${look}/>`;
+  const grid = [0, 0.25, 0.5, 0.75, 1].map(
+    (y) => rule(y, 'opacity=".15"') + text(38, py(y) + 4, `${100 * y}%`, "end"));
+  const drawn = lines.map((ys) =>
+    `<polyline fill="none" stroke="${COLOUR}" stroke-width="2.5"
+      points="${ys.map((y, i) => `${px(xs[i])},${py(y)}`).join(" ")}"/>` +
+    ys.map((y, i) => `<circle cx="${px(xs[i])}" cy="${py(y)}" r="3" fill="${COLOUR}"/>`).join(""));
+  return `<svg viewBox="0 0 320 232" role="img" aria-label="${title}" font-size="12"
+    style="width:340px;max-width:100%">${text(174, 16, title)}${grid.join("")}
+    ${rule(0.05, 'stroke-dasharray="4 3"')}${drawn.join("")}
+    ${ticks.map((x) => text(px(x), 207, x)).join("")}${text(174, 226, xName)}</svg>`;
+}
+
+function draw() {
+  const [law, ...method] = menus.map((menu) => menu.value);
+  const ratesOf = (name) => data.rates[[name, ...method].join("|")];
+  const view = root.querySelector(".explorer-view");
+  const status = root.querySelector("[role=status]");
+  const power = ratesOf(law);
+  if (!power) {
+    view.innerHTML = "";
+    status.textContent = "The normal limit is known for Δ̂ only. Choose that test.";
+    return;
+  }
+  const levels = data.shapes.map((shape) => ratesOf(`Pareto(${shape})`));
+  const over = (pick) => data.sizes.map((_, i) => pick(...levels.map((rates) => rates[i])));
+  const [lowest, highest] = [over(Math.min), over(Math.max)];
+  const row = (name, cells) => `<tr><th>${name}</th><td>${cells.join("</td><td>")}</td></tr>`;
+  view.innerHTML =
+    chart(`Power against ${law}`, "sample size n", data.sizes, data.sizes, [power]) +
+    chart(`True level at n = ${data.sizes.at(-1)}`, "true Pareto shape", data.shapes,
+      [0.5, 1, 2, 5, 10], [levels.map((rates) => rates.at(-1))]) +
+    `<table class="dataframe">${row("n", data.sizes)}${row("power", power.map(percent))}
+      ${row("lowest level", lowest.map(percent))}${row("highest level", highest.map(percent))}
+    </table>`;
+  const worst = Math.max(...highest);
+  status.textContent =
+    `Power goes from ${percent(power[0])} to ${percent(power.at(-1))}. ` +
+    `The true level runs from ${percent(Math.min(...lowest))} to ${percent(worst)}` +
+    (worst > 0.065 ? ", so this power is not comparable with that of a 5% test." : ".");
+}
+draw();

@@ -1,0 +1,148 @@
+"""Figures of laws and of the sampling distributions of statistics."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from ..checks import Floats
+from ..distributions import KnownDistribution
+from ..theory import mean_residual_life, null_influence
+from .style import BLUE, GREY, figure, guide, legend_below, line, log_axis
+
+
+def survival_curves(laws: Sequence[KnownDistribution]) -> Figure:
+    made, (plain, logs) = figure("Survival functions on linear and on logarithmic axes.", 2)
+    near, far = np.linspace(1, 6, 200), np.geomspace(1, 100, 300)
+    for index, law in enumerate(laws):
+        plain.plot(near, law.survival(near), label=law.label, **line(index))
+        logs.plot(far, law.survival(far), **line(index))
+    plain.set(xlabel="x", ylabel="P(X > x)", title="Linear axes")
+    logs.set(xlabel="x", title="Logarithmic axes", ylim=(1e-5, 1.5))
+    log_axis(logs, "x")
+    log_axis(logs, "y")
+    legend_below(made, plain)
+    return made
+
+
+def residual_lives(laws: Sequence[KnownDistribution]) -> Figure:
+    made, (plain, ratio) = figure("Mean residual life m(t), and m(t)/t, against t.", 2)
+    t = np.linspace(1, 10, 19)
+    for index, law in enumerate(laws):
+        life = mean_residual_life(law, t)
+        plain.plot(t, life, label=law.label, **line(index))
+        ratio.plot(t, life / t, **line(index))
+    plain.set(xlabel="t", ylabel="m(t)", xlim=(0, None), ylim=(0, None))
+    ratio.set(xlabel="t", ylabel="m(t) / t", ylim=(0, None))
+    legend_below(made, plain)
+    return made
+
+
+def hazards(laws: Sequence[KnownDistribution]) -> Figure:
+    """A panel for each family: the hazard of log X, up to the law's 99th percentile."""
+    families = list(dict.fromkeys(law.key for law in laws))
+    rows = -(-len(families) // 4)
+    alt = "The hazard of log X against x, with a panel for each family of alternatives."
+    made, axes = figure(alt, 4, rows, height=1.9 * rows + 0.3, squeeze=False)
+    t = np.linspace(0, 5, 1001)
+    for key, panel in zip(families, axes.flat, strict=False):
+        for index, law in enumerate(law for law in laws if law.key == key):
+            hazard = law.cumulative_hazard(t)
+            shown = hazard < np.log(100)
+            local = np.diff(hazard[shown]) / t[1]
+            panel.plot(np.exp(t[shown][1:]), local, label=f"{law.parameter:g}", **line(index))
+            panel.set_title(law.label.partition("(")[0], fontsize=9)
+        panel.set_ylim(0, min(8, 1.15 * panel.get_ylim()[1]))
+        panel.set_xscale("log")
+        panel.set_xticks([1, 10, 100], ["1", "10", "100"])
+        panel.legend(handlelength=1.2, fontsize=8)
+    for spare in axes.flat[len(families) :]:
+        spare.remove()
+    made.supxlabel("x", fontsize=10)
+    made.supylabel("local shape (hazard of log X)", fontsize=10)
+    return made
+
+
+def curves(frame: pd.DataFrame, ylabel: str, level: float | None = None, log: str = "") -> Figure:
+    """A line for each column against the index, a guide at ``level``, and log axes for ``log``."""
+    made, axes = figure(f"Line chart of {ylabel} against {frame.index.name}.")
+    for index, name in enumerate(frame):
+        axes.plot(frame[name], label=name, **line(index, marked=len(frame) < 20))
+    if level is not None:
+        guide(axes, level)
+    axes.set(xlabel=frame.index.name, ylabel=ylabel)
+    for which in log:
+        log_axis(axes, which)
+    legend_below(made, axes)
+    return made
+
+
+def convergence(draws: Mapping[str, Mapping[int, Floats]], limits: Sequence[float]) -> Figure:
+    alt = "The median and the middle 90% of the statistic against sample size, with its limit."
+    made, axes = figure(alt, len(draws), squeeze=False)
+    for panel, (title, by_size), limit in zip(axes[0], draws.items(), limits, strict=True):
+        low, middle, high = np.quantile(list(by_size.values()), [0.05, 0.5, 0.95], axis=1)
+        panel.fill_between(list(by_size), low, high, color=BLUE, alpha=0.2, label="middle 90%")
+        panel.plot(list(by_size), middle, label="median", **line(0, marked=True))
+        guide(panel, limit, "Δ(F)")
+        panel.set(title=title, xlabel="n", xscale="log")
+    axes[0, 0].set_ylabel(r"$\hat\Delta$")
+    legend_below(made, axes[0, 0])
+    return made
+
+
+def influence(shape: float) -> Figure:
+    x = np.linspace(1, 1000 ** (1 / shape), 200)
+    lines = {e.upper(): null_influence(x, shape, e) for e in ("mle", "mme")}
+    return curves(pd.DataFrame(lines, index=pd.Index(x, name="x")), "influence ψ(x)", level=0)
+
+
+def variance_ratios(estimates: pd.DataFrame) -> Figure:
+    """``estimates`` is indexed by estimator and n, and is already divided by the limit."""
+    alt = "Simulated variance over its limit against sample size, with error bars."
+    made, axes = figure(alt, 2, sharey=True)
+    for panel, (estimator, rows) in zip(axes, estimates.groupby(level=0), strict=True):
+        sizes = rows.index.get_level_values(1).to_numpy()
+        for index, (kind, label) in enumerate(
+            [("variance", "sample variance"), ("robust", "from the interquartile range")]
+        ):
+            look = line(index, marked=True) | {"capsize": 3, "label": label}
+            panel.errorbar(sizes * 1.08**index, rows[kind], 2 * rows[f"{kind} se"], **look)
+        guide(panel, 1)
+        panel.set(title=estimator.upper(), xlabel="n", xscale="log")
+    axes[0].set_ylabel("simulated variance / limit")
+    legend_below(made, axes[0])
+    return made
+
+
+def normal_qq(panels: Mapping[str, Mapping[str, Floats]]) -> Figure:
+    alt = "Quantiles of the standardized statistic against those of the standard normal law."
+    made, axes = figure(alt, len(panels), squeeze=False, sharey=True)
+    probabilities = np.linspace(0.005, 0.995, 199)
+    for panel, (title, samples) in zip(axes[0], panels.items(), strict=True):
+        panel.axline((0, 0), slope=1, color=GREY, linewidth=1)
+        for index, (label, values) in enumerate(samples.items()):
+            quantiles = np.quantile(values, probabilities)
+            panel.plot(ndtri(probabilities), quantiles, label=label, **line(index))
+        panel.set(title=title, xlabel="normal quantile")
+    axes[0, 0].set_ylabel("simulated quantile")
+    legend_below(made, axes[0, 0])
+    return made
+
+
+def null_laws(panels: Mapping[str, Mapping[str, Floats]]) -> Figure:
+    alt = "Simulated distribution functions of a statistic, one curve for each Pareto shape."
+    made, axes = figure(alt, len(panels), squeeze=False, sharey=True)
+    probabilities = np.linspace(0.002, 0.998, 300)
+    for panel, (title, samples) in zip(axes[0], panels.items(), strict=True):
+        for index, (label, values) in enumerate(samples.items()):
+            panel.plot(
+                np.quantile(values, probabilities), probabilities, label=label, **line(index)
+            )
+        low, high = np.quantile(np.concatenate(list(samples.values())), [0.02, 0.98])
+        panel.set(title=title, xlabel="value of the statistic", xlim=(low, high))
+    axes[0, 0].set_ylabel("distribution function")
+    legend_below(made, axes[0, 0])
+    return made

@@ -1,0 +1,1 @@
+"""From the notebooks to the book, to a report and to handouts."""

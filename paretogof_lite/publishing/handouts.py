@@ -1,0 +1,92 @@
+"""Student and instructor copies of the chapters, written without harm to anyone's edits."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from ..locations import write_atomically
+from . import notebooks
+from .assignments import assignment_for, key_csv, read_names
+from .execution import require_book_extra
+from .notebooks import Cell, Notebook, code_cell, markdown_cell, tagged
+
+FORMAT_VERSION = 1
+DEFAULT_SEED = 2026
+MANIFEST = "instructor/handouts.json"
+
+
+def student_copy(notebook: Notebook) -> Notebook:
+    """Solutions give way to an answer cell; the self-check stays."""
+    cells: list[Cell] = []
+    for cell in notebook["cells"]:
+        if tagged(cell, "exercise"):
+            cells += [cell, markdown_cell("*Your answer:*"), code_cell("# Your code", "answer")]
+        elif tagged(cell, "self-check"):
+            cells[-1]["source"] += "\nanswer = None"
+            cells.append(code_cell(cell["source"]))
+        elif not tagged(cell, "solution"):
+            cells.append(cell)
+    return notebook | {"cells": cells}
+
+
+def write_handouts(
+    folder: Path, students: Path | None = None, seed: int | None = None
+) -> tuple[list[str], list[str]]:
+    """Returns the files that are now current, and those kept because someone changed them."""
+    manifest = _manifest(folder / MANIFEST)
+    chapters = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+    chapters = {
+        name: notebook
+        for name, notebook in chapters.items()
+        if any(tagged(cell, "exercise") for cell in notebook["cells"])
+    }
+    files = {}
+    for name, notebook in chapters.items():
+        whole = notebooks.standalone(notebook, chapters)
+        files[f"instructor/{name}.ipynb"] = notebooks.dumps(whole)
+        files[f"student/{name}.ipynb"] = notebooks.dumps(student_copy(whole))
+    if students is not None:
+        files |= _assignments(read_names(students), seed, manifest)
+    kept = []
+    for name, text in files.items():
+        path, new = folder / name, _hash(text.encode())
+        if path.exists() and _hash(path.read_bytes()) not in (new, manifest["files"].get(name)):
+            kept.append(name)
+            continue
+        write_atomically(path, text)
+        manifest["files"][name] = new
+    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1))
+    return [name for name in files if name not in kept], kept
+
+
+def _assignments(names: list[str], seed: int | None, manifest: dict[str, Any]) -> dict[str, str]:
+    require_book_extra()
+    earlier = manifest.setdefault("seed", DEFAULT_SEED if seed is None else seed)
+    if seed not in (None, earlier):
+        raise ValueError(
+            "This folder's assignments came from another seed, and the key must match them. "
+            "Leave out --seed, or use a new folder."
+        )
+    # Students of an earlier run keep their rows of the key.
+    manifest["students"] = list(dict.fromkeys([*manifest.get("students", ()), *names]))
+    made = [assignment_for(name, earlier) for name in manifest["students"]]
+    files = {f"assignments/{row['file']}": text for text, row in made}
+    return files | {"instructor/key.csv": key_csv([row for _, row in made])}
+
+
+def _manifest(path: Path) -> dict[str, Any]:
+    """The hash of each file as it was written, which tells an edited file from an old one."""
+    if not path.exists():
+        return {"format_version": FORMAT_VERSION, "files": {}}
+    try:
+        manifest: dict[str, Any] = json.loads(path.read_bytes())
+        if manifest["format_version"] == FORMAT_VERSION and isinstance(manifest["files"], dict):
+            return manifest
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise ValueError(f"{path} is damaged or from a newer version. Use a new folder.")
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

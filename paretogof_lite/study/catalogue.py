@@ -1,0 +1,70 @@
+"""The studies whose results the book stores, each a list of designs."""
+
+from dataclasses import replace
+
+from ..statistics import TESTS
+from .design import Design
+
+PAPER_ALTERNATIVES = (
+    *("gamma:1", "gamma:1.2", "tilted_pareto:0.5", "tilted_pareto:0.8"),
+    *("log_logistic:1.2", "log_logistic:1.5", "dhillon:0.5", "dhillon:0.8"),
+    *("levy:2", "levy:3", "exponential:0.5", "exponential:0.8"),
+    *("benini:0.3", "benini:0.7", "log_weibull:0.5", "log_weibull:0.7"),
+)
+PRACTICAL_ALTERNATIVES = (
+    # The hazard of log X rises, as for most of the paper's.
+    *("lognormal:0", "lognormal:1", "weibull:0.5", "lomax:2", "burr:1"),
+    *("truncated_pareto:10", "broken_pareto:3"),
+    # It falls, at least at first.
+    *("lomax:-0.7", "dhillon:-0.25", "gamma:0.5", "pareto_mixture:4", "contaminated_pareto:0.1"),
+)
+LEVEL_SHAPES = (0.5, 0.75, 1, 1.2, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10)
+SEED = 2026
+
+_published = Design(
+    PAPER_ALTERNATIVES,
+    sizes=(25, 30, 50, 75, 100),
+    estimators=("mle", "mme"),
+    tests=tuple(TESTS),
+    calibration="fixed",
+    seed=SEED,
+    n_resamples=10_000,
+)
+
+
+def _four_ways(distributions: tuple[object, ...]) -> list[Design]:
+    exact = Design(
+        distributions, (25, 50, 75, 100, 200), ("mle", "mme"), seed=SEED, n_resamples=99_999
+    )
+    return [
+        exact,
+        replace(exact, calibration="fixed"),
+        replace(exact, calibration="bootstrap", n_resamples=9999),
+        replace(exact, calibration="asymptotic", tests=["delta"]),
+    ]
+
+
+STUDIES = {
+    "paper_protocol": [
+        replace(
+            _published,
+            distributions=("pareto:1.5", "pareto:2", "pareto:3"),
+            calibration="true_shape",
+        ),
+        _published,
+    ],
+    "level_study": _four_ways(tuple(("pareto", shape) for shape in LEVEL_SHAPES)),
+    "fair_study": _four_ways(PAPER_ALTERNATIVES + PRACTICAL_ALTERNATIVES),
+    # The same samples as in the two studies above, each with a bootstrap of its own.
+    "bootstrap_check": [
+        Design(
+            ("pareto:1.2", "gamma:1", "tilted_pareto:0.8", "lomax:2"),
+            sizes=(25, 100),
+            estimators=("mle", "mme"),
+            tests=("delta", "ad"),
+            calibration="nested_bootstrap",
+            seed=SEED,
+            n_resamples=999,
+        )
+    ],
+}

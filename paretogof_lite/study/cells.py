@@ -1,0 +1,151 @@
+"""The unit of work: one distribution at one size, for all of a design's estimators and tests."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..calibration import asymptotic_pvalue, simulate_null, statistics_of
+from ..checks import Floats
+from ..distributions import Distribution
+from ..pvalues import COMBINED, COMBINED_PARTS, NullLaw, combined_scores
+from ..resampling import in_blocks
+from ..statistics import Test
+from .design import Design
+from .identity import seed_for
+
+Rows = list[dict[str, Any]]
+STEPS_PER_DOUBLING = 16  # Of the grid of shapes on which the bootstrap is interpolated.
+FITTED_SHAPE = Test("shape", "shape", lambda sample: sample.shape)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A design that compares by fingerprint, so that a worker knows it again after pickling."""
+
+    fingerprint: str
+    design: Design = field(compare=False)
+
+
+class Reference:
+    """The null laws of a design's tests, for one estimator, size and shape."""
+
+    def __init__(self, design: Design, null: Floats) -> None:
+        sides = design.sides
+        columns = dict(zip([test.key for test in design.statistics], null, strict=True))
+        for key, values in columns.items():
+            _check_defined(key, values, "Pareto samples")
+        self.keys = design.keys
+        self.laws = {key: NullLaw(values, sides[key]) for key, values in columns.items()}
+        if COMBINED in self.keys:
+            # gof_test ranks each observed sample within the null. One null serves all samples
+            # here, which moves a p-value up by a term of order 1/B.
+            parts = [columns[key] for key in COMBINED_PARTS]
+            scores = combined_scores(parts, [sides[key] for key in COMBINED_PARTS])
+            self.combined = NullLaw(scores, sides[COMBINED])
+
+    def pvalues(self, observed: Floats) -> Floats:
+        pairs = zip(self.laws.items(), observed, strict=True)
+        found = {key: law.pvalue(values) for (key, law), values in pairs}
+        if COMBINED in self.keys:
+            scores = np.log([found[key] for key in COMBINED_PARTS]).sum(axis=0)
+            found[COMBINED] = self.combined.pvalue(scores)
+        return np.array([found[key] for key in self.keys])
+
+
+@lru_cache(maxsize=160)
+def shared_references(job: Job, n: int, shape: float) -> list[Reference]:
+    """One for each estimator. All shapes use the same draws, so they vary smoothly with it."""
+    design = job.design
+    return _references(design, list(design.estimators), n, shape, seed_for(design, n, "null"))
+
+
+def _references(
+    design: Design, estimators: list[str], n: int, shape: float, seed: np.random.SeedSequence
+) -> list[Reference]:
+    null = simulate_null(
+        design.statistics,
+        estimators,
+        n,
+        design.n_resamples,
+        seed,
+        exact=design.calibration == "exact",
+        shape=shape,
+        threaded=False,
+    )
+    return [Reference(design, null[:, index]) for index in range(len(estimators))]
+
+
+def run_cell(job: Job, law: Distribution, n: int) -> Rows:
+    design = job.design
+    tests = [*design.statistics, FITTED_SHAPE]
+
+    def block(rng: np.random.Generator, rows: int) -> Floats:
+        logs = np.sort(law.sample_logs((rows, n), rng), axis=-1)
+        return statistics_of(logs, tests, design.estimators, exact=design.calibration == "exact")
+
+    seed = seed_for(design, n, "samples", law)
+    observed = in_blocks(block, design.replications, n, seed, threaded=False)
+    for test, values in zip(tests, observed, strict=True):
+        _check_defined(test.key, values, law.label)
+    rows, sides = [], design.sides
+    for index, estimator in enumerate(design.estimators):
+        pvalues = _pvalues(job, law, n, index, observed[:-1, index], observed[-1, index])
+        cell = {"distribution": law.key, "parameter": law.parameter, "n": n, "estimator": estimator}
+        for key, found in zip(design.keys, pvalues, strict=True):
+            method = {"test": key, "calibration": design.calibration, "rule": sides[key]}
+            rows.append(cell | method | _rates(found, design))
+    return rows
+
+
+def _check_defined(key: str, values: Floats, source: str) -> None:
+    if np.isnan(values).any():
+        raise ValueError(
+            f"The statistic {key!r} is NaN for some draws from {source}, which may be too large "
+            "or constant. Leave out that test or that distribution."
+        )
+
+
+def _pvalues(
+    job: Job, law: Distribution, n: int, index: int, observed: Floats, shapes: Floats
+) -> Floats:
+    """For the estimator at ``index``: a row for each test, and a column for each sample."""
+    design = job.design
+    estimator = design.estimators[index]
+    if design.calibration == "asymptotic":
+        return asymptotic_pvalue(observed[0], shapes, n, estimator)[None]
+    if design.calibration == "nested_bootstrap":
+        seeds = seed_for(design, n, "nested", law).spawn(len(shapes))
+        columns = [
+            _references(design, [estimator], n, shape, seed)[0].pvalues(values[:, None])
+            for shape, seed, values in zip(shapes, seeds, observed.T, strict=True)
+        ]
+        return np.hstack(columns)
+    if design.calibration == "bootstrap":
+        position = STEPS_PER_DOUBLING * np.log2(shapes)
+        pvalues = np.zeros((len(design.keys), len(shapes)))
+        for step in np.unique([np.floor(position), np.ceil(position)]):
+            weights = 1 - np.abs(position - step)
+            near = weights > 0
+            reference = shared_references(job, n, 2 ** (step / STEPS_PER_DOUBLING))[index]
+            pvalues[:, near] += weights[near] * reference.pvalues(observed[:, near])
+        return pvalues
+    shape = {"exact": 1.0, "fixed": design.critical_shape, "true_shape": law.parameter}
+    return shared_references(job, n, shape[design.calibration])[index].pvalues(observed)
+
+
+def _rates(pvalues: Floats, design: Design) -> dict[str, Any]:
+    """A sample with no p-value (a refusal of the asymptotic rule) counts as not rejected."""
+    level, rate = design.level, float(np.mean(pvalues <= design.level))
+    # A null law shared by all samples misses the level by about this much, for all alike.
+    shared = design.calibration not in ("asymptotic", "nested_bootstrap")
+    miss = np.sqrt(level * (1 - level) / design.n_resamples) if shared else 0.0
+    return {
+        "level": level,
+        "replications": design.replications,
+        "rate": rate,
+        "se": float(np.sqrt(rate * (1 - rate) / design.replications)),
+        "calibration_se": float(np.mean((level - miss < pvalues) & (pvalues <= level + miss)) / 2),
+        "undefined": float(np.isnan(pvalues).mean()),
+    }
