@@ -1,5 +1,6 @@
 """Checks on arguments, with messages that name the cause and the cure."""
 
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -16,6 +17,11 @@ MAX_RESAMPLES = 1_000_000
 
 class ParetoWarning(UserWarning):
     """The result was computed, but something about the data or the method undermines it."""
+
+
+def quietly() -> warnings.catch_warnings:
+    """A context that mutes ``ParetoWarning``, for callers that show a result's notes themselves."""
+    return warnings.catch_warnings(action="ignore", category=ParetoWarning)
 
 
 def check_choice(name: str, value: object, valid: Collection[str]) -> None:

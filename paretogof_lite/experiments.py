@@ -1,18 +1,17 @@
 """Small simulations and comparisons that the chapters run as they are read."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, ndtr
 
-from .checks import Floats, ParetoWarning, Seed, as_generator
+from .checks import Floats, Seed, as_generator, quietly
 from .datasets import load_paper_pvalues
 from .distributions import Distribution
 from .gof import gof_table, gof_test
 from .resampling import in_blocks
-from .sample import Sample
+from .sample import ESTIMATORS, Sample, estimate_shape
 from .scan import scan_thresholds
 from .statistics import TESTS, evaluate
 
@@ -60,8 +59,7 @@ def repeat_test(
     Warnings about ties are muted: provoking them is often the point.
     """
     generator = as_generator(rng)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ParetoWarning)
+    with quietly():
         results = [
             gof_test(draw(generator), n_resamples=199, rng=generator, **options)  # type: ignore[arg-type]
             for _ in range(replications)
@@ -70,14 +68,22 @@ def repeat_test(
     return pd.DataFrame(rows, columns=["pvalue", "shape", "n"])
 
 
+def fits_at(values: Floats, threshold: float) -> pd.DataFrame:
+    """n and both estimates, with and without the values on the threshold."""
+    samples = {"at or above": values[values >= threshold], "above": values[values > threshold]}
+    rows = [
+        [len(x), *(estimate_shape(x / threshold, e) for e in ESTIMATORS)] for x in samples.values()
+    ]
+    return pd.DataFrame(rows, index=list(samples), columns=["n", *ESTIMATORS])
+
+
 def beside_table_8(
     dataset: str, values: Floats, threshold: float, n_resamples: int, rng: Seed
 ) -> pd.DataFrame:
     """The paper's bootstrap p-values beside ours, with ``z``: the gap in standard errors."""
     generator, tables = as_generator(rng), {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ParetoWarning)  # The chapters discuss the lack of power.
-        for estimator in ("mle", "mme"):
+    with quietly():  # The chapters discuss the lack of power.
+        for estimator in ESTIMATORS:
             tables[estimator] = gof_table(
                 values,
                 threshold=threshold,

@@ -74,7 +74,7 @@ def departure(law: KnownDistribution, estimator: str = "mle") -> float:
 
 
 def asymptotic_variance(law: KnownDistribution, estimator: str = "mle") -> float:
-    """σ² of the paper's Theorem 3, for any law with a finite variance.
+    """σ² of the paper's Theorem 5, for any law with a finite variance.
 
     The influence function is g(X) plus a constant, with g(1) = 0, so E g = ∫ g'S and
     E g² = ∫ 2gg'S. Here g(x) = x − 1 − (2 + 1/(α − 1)) ∫₁ˣ S + (θ₂/(α − 1)²)(ℓ(x) − ℓ(1)).

@@ -26,7 +26,12 @@ def claims(tmp_path):
 def test_json_is_the_librarys_answer(claims, run):
     status, out, _ = run("test", claims, "--column=beløb", "--threshold=1000", "--seed=1", "--json")
     record, expected = json.loads(out), pg.gof_test(X, threshold=1000, rng=1)
-    assert (status, record["n_missing"], record["n_left_out"], len(record["tests"])) == (0, 1, 1, 12)
+    assert (status, record["n_missing"], record["n_left_out"], len(record["tests"])) == (
+        0,
+        1,
+        1,
+        12,
+    )
     for key in ("n", "shape", "threshold", "pvalue"):
         assert record[key] == getattr(expected, key)
 
@@ -86,12 +91,16 @@ def test_report_is_one_page_and_names_stay_text(tmp_path, run):
 
 
 def test_help_loads_no_numerical_library():
-    program = "import sys; from paretogof_lite.cli import main; main(['--help']); print(sys.modules)"
+    program = (
+        "import sys; from paretogof_lite.cli import main; main(['--help']); print(sys.modules)"
+    )
     assert "'numpy'" not in subprocess.check_output([sys.executable, "-c", program], text=True)
 
 
 def test_the_manual_names_every_command_and_option():
-    manual = "".join((ROOT / "book" / page).read_text("utf-8") for page in ("commands.md", "files.md"))
+    manual = "".join(
+        (ROOT / "book" / page).read_text("utf-8") for page in ("commands.md", "files.md")
+    )
     for name, command in paretogof.commands.items():
         options = [max(p.opts, key=len) for p in command.params if isinstance(p, click.Option)]
         assert [word for word in (f"paretogof {name}", *options) if word not in manual] == []

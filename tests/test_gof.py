@@ -175,7 +175,10 @@ def test_summary():
 
 def test_large_tables_leave_out_t(rng):
     table = pg.gof_table(rng.pareto(2, 1001) + 1, threshold=1, n_resamples=39)
-    assert table.index[table["reason"].str.contains("quadratic")].tolist() == ["t_laplace", "t_normal"]
+    assert table.index[table["reason"].str.contains("quadratic")].tolist() == [
+        "t_laplace",
+        "t_normal",
+    ]
 
 
 def test_the_package_is_light():

@@ -54,7 +54,8 @@ def test_on_a_dask_cluster():
 
 
 @pytest.mark.parametrize(
-    ("calibration", "test"), [("exact", "combined"), ("bootstrap", "delta"), ("asymptotic", "delta")]
+    ("calibration", "test"),
+    [("exact", "combined"), ("bootstrap", "delta"), ("asymptotic", "delta")],
 )
 def test_rates_are_those_of_gof_test(calibration, test, rng):
     options = {"calibration": calibration, "estimator": "mme", "n_resamples": 199, "rng": rng}
@@ -95,7 +96,11 @@ def test_another_designs_checkpoint_is_refused(tmp_path):
 
 
 def test_killed_command_resumes(tmp_path, run):
-    design = {"distributions": [f"gamma:{k}" for k in range(1, 25)], "sizes": [30], "tests": ["g_m"]}
+    design = {
+        "distributions": [f"gamma:{k}" for k in range(1, 25)],
+        "sizes": [30],
+        "tests": ["g_m"],
+    }
     (tmp_path / "design.json").write_text(json.dumps(design))
     output = tmp_path / "rates.csv"
     arguments = ["simulate", str(tmp_path / "design.json"), "-o", str(output), "--workers", "1"]
@@ -126,7 +131,10 @@ def test_killed_command_resumes(tmp_path, run):
         ({"replications": 0}, "replications"),
         ({"calibration": "asymptotic"}, "delta"),
         ({"calibration": "true_shape"}, "no true Pareto shape"),
-        ({"distributions": [pg.Distribution("low", lambda rng, size: rng.random(size))]}, "least 1"),
+        (
+            {"distributions": [pg.Distribution("low", lambda rng, size: rng.random(size))]},
+            "least 1",
+        ),
         ({"tests": [pg.Statistic("flat", lambda x, shape: x.mean())]}, "each row"),
     ],
 )

@@ -11,7 +11,12 @@ from paretogof_lite.tail import select_tail
 
 @pytest.mark.parametrize(
     ("shape", "estimator", "expected"),
-    [(3, "mle", 783 / 2800), (5, "mle", 5375 / 269568), (3, "mme", 27 / 350), (5, "mme", 125 / 12636)],
+    [
+        (3, "mle", 783 / 2800),
+        (5, "mle", 5375 / 269568),
+        (3, "mme", 27 / 350),
+        (5, "mme", 125 / 12636),
+    ],
 )
 def test_null_variance_by_three_routes(shape, estimator, expected):
     assert pg.null_variance(shape, estimator) == pytest.approx(expected)
@@ -27,7 +32,7 @@ def test_no_null_variance(shape):
         pg.null_variance(shape)
 
 
-def test_theorem_3_for_the_shifted_exponential():
+def test_variance_for_the_shifted_exponential():
     """X = 1 + E with the MME: α = 2, θ₂ = 3/4 and E min(x, X) = 2 − e^(1 − x)."""
     e = sp.symbols("e", positive=True)
     influence = e - 3 * (2 - sp.exp(-e) - sp.Rational(3, 2)) - 1 - sp.Rational(3, 4) * (e - 1)

@@ -6,7 +6,6 @@ import shutil
 import sys
 import tempfile
 import textwrap
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -142,19 +141,19 @@ def scan(
     **reading: Any,
 ) -> None:
     """Test over a grid of thresholds, and suggest one."""
-    from ..checks import ParetoWarning
+    from ..checks import quietly
     from ..scan import scan_thresholds
 
     column = _read(file, example, reading)
-    warnings.simplefilter("ignore", ParetoWarning)  # The output carries them as notes.
-    found = scan_thresholds(
-        column.values,
-        thresholds or None,
-        resolution=resolution,
-        n_resamples=n_resamples,
-        rng=seed,
-        progress=True,
-    )
+    with quietly():
+        found = scan_thresholds(
+            column.values,
+            thresholds or None,
+            resolution=resolution,
+            n_resamples=n_resamples,
+            rng=seed,
+            progress=True,
+        )
     record = {"threshold": found.threshold, "verdict": found.verdict, "notes": found.notes}
     _write(column, as_json, record | {"table": found.table.to_dict("records")}, str(found))
 

@@ -37,6 +37,10 @@ def pvalue_table(both: pd.DataFrame) -> None:
     """One half of Table 8, and which tests agree with it."""
     wide = pd.concat({key: both.loc[key] for key in ("mle", "mme")}, axis=1).rename_axis(None)
     table(wide.drop(columns="z", level=1))
+    agreement(both)
+
+
+def agreement(both: pd.DataFrame) -> None:
     worst = both["z"].abs().groupby("test", sort=False).max()
     gaps = (both["ours"] - both["paper"]).abs().groupby("test").max()
     apart = [f"{LABELS[test]} (by up to {gaps[test]:.3f})" for test in worst.index[worst > NOISE]]

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import subprocess
 from importlib.util import find_spec
 from typing import Any
 
@@ -41,7 +40,7 @@ def execute(name: str, notebook: Notebook, values: dict[str, Any], *, run: bool 
             prepare_only=not run,
             kernel_name="python3",
             progress_bar=False,
-            stderr=subprocess.DEVNULL,  # The kernel's own chatter; cells keep theirs.
+            extra_arguments=["--log-level=ERROR"],  # The kernel's own log; cells keep their warnings.
         )
     except papermill.PapermillExecutionError as error:
         raise ValueError(

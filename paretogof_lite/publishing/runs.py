@@ -45,6 +45,7 @@ def _data_of(notebook: Notebook, values: dict[str, Any]) -> list[Path]:
     files = [path for path in RESULTS.glob("*.csv") if f'"{path.stem}"' in code]
     for word, path in [
         ("load_danish", datasets.DANISH),
+        ("DANISH", datasets.DANISH),
         ("beside_paper", datasets.PAPER_RATES),
         ("load_paper_rates", datasets.PAPER_RATES),
         ("beside_table_8", datasets.PAPER_PVALUES),

@@ -16,7 +16,7 @@ from .design import Design
 from .identity import seed_for
 
 Rows = list[dict[str, Any]]
-STEPS_PER_DOUBLING = 16  # Of the grid of shapes on which the bootstrap is interpolated.
+STEPS_PER_DOUBLING = 8  # Of the grid of shapes on which the bootstrap is interpolated.
 FITTED_SHAPE = Test("shape", "shape", lambda sample: sample.shape)
 
 
@@ -54,11 +54,19 @@ class Reference:
         return np.array([found[key] for key in self.keys])
 
 
-@lru_cache(maxsize=160)
+@lru_cache(maxsize=1)
+def known_references(job: Job, n: int) -> dict[float, list[Reference]]:
+    """By shape. Cells arrive size by size, so a worker remembers only its current size."""
+    return {}
+
+
 def shared_references(job: Job, n: int, shape: float) -> list[Reference]:
     """One for each estimator. All shapes use the same draws, so they vary smoothly with it."""
-    design = job.design
-    return _references(design, list(design.estimators), n, shape, seed_for(design, n, "null"))
+    known, design = known_references(job, n), job.design
+    if shape not in known:
+        seed = seed_for(design, n, "null")
+        known[shape] = _references(design, list(design.estimators), n, shape, seed)
+    return known[shape]
 
 
 def _references(
@@ -131,7 +139,7 @@ def _pvalues(
             reference = shared_references(job, n, 2 ** (step / STEPS_PER_DOUBLING))[index]
             pvalues[:, near] += weights[near] * reference.pvalues(observed[:, near])
         return pvalues
-    shape = {"exact": 1.0, "fixed": design.critical_shape, "true_shape": law.parameter}
+    shape = {"exact": 1.0, "fixed": design.critical_shape, "true_shape": law.parameter or 0}
     return shared_references(job, n, shape[design.calibration])[index].pvalues(observed)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..checks import check_count
 from ..distributions import Distribution
 from ..resampling import with_progress
-from .cells import Job, Rows, run_cell, shared_references
+from .cells import Job, Rows, known_references, run_cell
 from .checkpoints import Checkpoint
 from .design import Design
 from .identity import fingerprint
@@ -60,7 +60,7 @@ def simulate(
             done[index] = rows
             if store:
                 store.write(index, rows)
-    shared_references.cache_clear()
+    known_references.cache_clear()
     return pd.DataFrame([row for rows in done for row in rows or ()]).astype({"parameter": float})
 
 

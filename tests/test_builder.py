@@ -1,0 +1,103 @@
+"""The builder, on a book of two tiny notebooks."""
+
+import shutil
+
+import pytest
+
+from paretogof_lite.locations import ROOT
+from paretogof_lite.publishing import builder, notebooks, profiles, runs
+from paretogof_lite.publishing.notebooks import code_cell, markdown_cell
+
+METADATA = notebooks.read(notebooks.sources()["index"])["metadata"]
+
+
+def write(path, code, text=""):
+    cells = [
+        markdown_cell(f"# Title\n{text}"),
+        code_cell("k = 1  # Why.", "parameters"),
+        code_cell(code),
+    ]
+    path.write_text(notebooks.dumps({"nbformat": 4, "metadata": METADATA, "cells": cells}))
+
+
+@pytest.fixture
+def book(tmp_path, monkeypatch):
+    for folder in ("notebooks", "book", "results", "package"):
+        (tmp_path / folder).mkdir()
+    write(tmp_path / "notebooks/index.ipynb", "print('k is', k)")
+    write(tmp_path / "notebooks/assignment.ipynb", 'study = "rates"')
+    (tmp_path / "results/rates.csv").write_text("1")
+    (tmp_path / "book/build.md").write_text("# Build\n")
+    (tmp_path / "book/references.bib").touch()
+    (tmp_path / "_toc.yml").write_text(
+        "format: jb-book\nroot: index\nchapters:\n- file: assignment\n- file: build\n"
+    )
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
+    monkeypatch.setattr(notebooks, "NOTEBOOKS", tmp_path / "notebooks")
+    monkeypatch.setattr(builder, "ROOT", tmp_path)
+    monkeypatch.setattr(builder, "PROSE", tmp_path / "book")
+    monkeypatch.setattr(runs, "RESULTS", tmp_path / "results")
+    monkeypatch.setattr(runs, "PACKAGE", tmp_path / "package")
+    return tmp_path
+
+
+def test_runs_again_exactly_when_an_input_changed(book):
+    def executed(*overrides):
+        sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+        log = []
+        runs.run_all(
+            sources, profiles.resolve(sources, "default", overrides), book / "out", log.append
+        )
+        return sorted(line.split(":")[0] for line in log if "executed" in line)
+
+    assert executed() == ["assignment", "index"]
+    (book / "notebooks/index.ipynb").touch()
+    assert executed() == []
+    (book / "results/rates.csv").write_text("2")
+    assert executed() == ["assignment"]
+    write(book / "notebooks/index.ipynb", "print(k)")
+    assert executed() == ["index"]
+    assert executed("index.k=2") == ["index"]
+    (book / "package/new.py").touch()
+    assert executed("index.k=2") == ["assignment", "index"]
+
+
+def test_a_build_and_the_failures_that_leave_it_whole(book, monkeypatch):
+    source = (book / "notebooks/index.ipynb").read_bytes()
+    front = builder.build_book(book / "out", overrides=["k=7"])
+    page = front.read_text("utf-8")
+    assert "k is 7" in page
+    assert page.count("# Why.") == 1
+    assert "mybinder" not in page and "github.com" not in page
+    assert (book / "notebooks/index.ipynb").read_bytes() == source
+
+    write(book / "notebooks/assignment.ipynb", "1 / 0")
+    with pytest.raises(ValueError, match=r"assignment failed.*ZeroDivisionError"):
+        builder.build_book(book / "out", overrides=["k=7"])
+    write(book / "notebooks/assignment.ipynb", "", "[dead](nowhere.md)")
+    with pytest.raises(ValueError, match=r"assignment.*nowhere"):
+        builder.build_book(book / "out", overrides=["k=7"])
+    assert front.read_text("utf-8") == page
+
+    write(book / "notebooks/assignment.ipynb", "")
+    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    page = builder.build_book(book / "out", overrides=["k=7"]).read_text("utf-8")
+    assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/index.ipynb" in page
+
+
+def test_other_peoples_files_are_safe(book):
+    (book / "html").mkdir()
+    (book / "html/mine.html").touch()
+    with pytest.raises(ValueError, match="did not write"):
+        builder.build_book(book)
+    with pytest.raises(ValueError, match="sources"):
+        builder.build_book(book / "book" / "out")
+
+
+@pytest.mark.parametrize("profile", ["default", "quick", "full"])
+def test_profiles_name_real_parameters(profile):
+    sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+    values = profiles.resolve(sources, profile, ["variance.sizes=[10, 20]", "estimator=mme"])
+    assert (values["03_variance"]["sizes"], values["07_power"]["estimator"]) == ([10, 20], "mme")
+    assert values["07_power"].get("recompute", False) == (profile == "full")

@@ -1,0 +1,168 @@
+"""The built book in a real browser, served under a sub-path and opened from file://."""
+
+import os
+import re
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+import paretogof_lite as pg
+from paretogof_lite.locations import ROOT
+from paretogof_lite.publishing import notebooks
+from paretogof_lite.publishing.builder import build_book
+from paretogof_lite.study.summaries import select
+
+PAGES = ["index", *re.findall(r"file: (\w+)", (ROOT / "_toc.yml").read_text())]
+SITE = ROOT / "_build" / "html"
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [
+        os.environ.get("PARETOGOF_BROWSER", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    ]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        required = os.environ.get("PARETOGOF_REQUIRE_BROWSER")
+        (pytest.fail if required else pytest.skip)("No browser: install Chromium to test the site.")
+    from playwright.sync_api import sync_playwright
+
+    build_book(SITE.parent)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+@pytest.fixture(scope="module")
+def address():
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE.parent))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}/html"
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens a page. An outside request, a missing file or a script error fails the test."""
+    faults, contexts = [], []
+
+    def visit(name, width=1400, base=address, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
+        page = contexts[-1].new_page()
+        page.route(
+            lambda url: not url.startswith(base),
+            lambda route: (faults.append(route.request.url), route.abort()),
+        )
+        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(f"{base}/{name}.html")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def assert_mathematics_rendered(page):
+    formulas = page.locator("article .math").count()
+    if formulas:
+        page.wait_for_function("window.MathJax?.startup?.promise")
+        page.evaluate("MathJax.startup.promise")
+    assert page.locator("article .math mjx-container").count() == formulas
+    assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(390, "dark"), (1400, "light")])
+@pytest.mark.parametrize("name", PAGES)
+def test_page_renders(name, width, scheme, visit):
+    page = visit(name, width, color_scheme=scheme)
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    assert_mathematics_rendered(page)
+    assert page.locator("html").get_attribute("data-theme") == scheme
+    assert page.evaluate("[...document.images].every(i => i.naturalWidth && i.alt.length > 20)")
+    # The theme can hide an overflowing article behind a scroll bar of its own, so ask both.
+    for box in ("html", ".bd-article-container"):
+        assert page.locator(box).evaluate("e => e.scrollWidth - e.clientWidth") <= 1, box
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere_and_nothing_leaks(name, browser):
+    html = (SITE / f"{name}.html").read_text("utf-8")
+    soup = BeautifulSoup(html, "html.parser")
+    for href in {link["href"] for link in soup("a", href=True)}:
+        target = urlsplit(href)
+        if not target.scheme:
+            content = (SITE / (unquote(target.path) or f"{name}.html")).read_bytes()
+            assert not target.fragment or f'id="{unquote(target.fragment)}"'.encode() in content, (
+                href
+            )
+    assert not soup.select(".stderr, .traceback")
+    assert str(ROOT) not in html and not re.search(
+        r"site-packages|ipykernel_|it/s\]|np\.float64", html
+    )
+    assert len(soup.select(".tag_parameters")) == (name in notebooks.sources())
+    for hidden in soup.select(".math, pre, code, script"):
+        hidden.decompose()
+    assert not re.search(r"\$|\*\*|\]\(|\bnan\b", soup.article.text)
+
+
+@pytest.mark.parametrize("name", notebooks.sources())
+def test_the_download_has_the_notebooks_own_code(name, browser):
+    def code(path):
+        return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+    assert f'href="_sources/{name}.ipynb"' in (SITE / f"{name}.html").read_text("utf-8")
+    assert code(SITE / "_sources" / f"{name}.ipynb") == code(notebooks.sources()[name])
+
+
+def test_a_solution_opens(visit):
+    solution = visit("02_statistic").locator("details.solution").first
+    assert not solution.get_by_text("Correct.").is_visible()
+    solution.locator("summary").press("Enter")
+    assert solution.get_by_text("Correct.").is_visible()
+
+
+def test_the_explorer_answers_the_keyboard_from_a_file(visit):
+    page = visit("07_power", base=SITE.as_uri())
+    assert_mathematics_rendered(page)
+    page.locator("select[name=alternative]").focus()
+    for key in ("ArrowDown", "Tab", "ArrowDown", "Tab", "ArrowDown"):
+        page.keyboard.press(key)
+    cell = {"test": "delta", "estimator": "mme", "calibration": "fixed"}
+    power = select(pg.load_results("fair_study"), distribution="gamma", parameter=1.2, **cell)
+    shown = page.locator("#explorer tr").nth(1).locator("td").all_inner_texts()
+    assert [float(text[:-1]) / 100 for text in shown] == pytest.approx(power["rate"], abs=6e-4)
+    assert "not comparable" in page.locator("#explorer [role=status]").inner_text()
+
+
+def test_without_scripts_the_explorer_is_a_table(visit):
+    page = visit("07_power", java_script_enabled=False)
+    assert page.locator("#explorer tbody tr").count() == 28
+    assert page.locator("#explorer table").is_visible()
+
+
+@pytest.mark.parametrize("width", [390, 1400])
+def test_menu_and_search(width, visit):
+    page = visit("index", width)
+    if width < 960:
+        page.locator(".primary-toggle:visible").first.click()
+    page.locator(".bd-sidebar-primary").get_by_text("Danish fire losses").click()
+    page.wait_for_url("**/08_danish.html")
+    page.locator(".search-button__button:visible").last.click()
+    page.keyboard.type("decluster\n")
+    page.locator("#search-results a", has_text="Delhi").first.wait_for()
