@@ -11,6 +11,8 @@ ROOT = PACKAGE.parent if IS_CHECKOUT else PACKAGE / "_sources"
 DATA = ROOT / "data"
 RESULTS = DATA / "results"
 NOTEBOOKS = ROOT / "notebooks"
+# Through this environment variable, the notebooks of one build share the studies they recompute.
+SHARED_CHECKPOINTS = "PARETOGOF_SHARED_CHECKPOINTS"
 
 
 def write_atomically(path: Path, text: str) -> None:

@@ -47,7 +47,7 @@ def show(figure: Figure, caption: str) -> None:
 
 def table(frame: pd.DataFrame, digits: str = ".3f") -> None:
     """Show a table, with tests and estimators under their printed names."""
-    named = frame.rename(index=LABELS, columns=LABELS)
+    named = frame.rename(index=LABELS, columns=LABELS).replace(LABELS)
     if named.index.nlevels == named.columns.nlevels == 1:  # One header row is enough.
         named = named.rename_axis(index=None, columns=named.index.name)
     with pd.option_context("display.max_colwidth", None):

@@ -40,6 +40,7 @@ def execute(name: str, notebook: Notebook, values: dict[str, Any], *, run: bool 
             prepare_only=not run,
             kernel_name="python3",
             progress_bar=False,
+            shutdown_kernel="immediate",
             extra_arguments=["--log-level=ERROR"],  # The kernel's own log; cells keep their warnings.
         )
     except papermill.PapermillExecutionError as error:

@@ -3,7 +3,9 @@
 import ast
 import hashlib
 import json
+import os
 import platform
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import datasets
-from ..locations import DATA, PACKAGE, RESULTS, write_atomically
+from ..locations import DATA, PACKAGE, RESULTS, SHARED_CHECKPOINTS, write_atomically
 from ..resampling import usable_cores
 from .execution import execute
 from .notebooks import Notebook, dumps, markdown_cell, parameters_of, read, sources
@@ -89,10 +91,13 @@ def run_all(
         return read(path)
 
     pool = ThreadPoolExecutor(min(usable_cores(), 4))
-    try:
-        return dict(zip(notebooks, pool.map(run, notebooks), strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ[SHARED_CHECKPOINTS] = scratch
+        try:
+            return dict(zip(notebooks, pool.map(run, notebooks), strict=True))
+        finally:
+            pool.shutdown(cancel_futures=True)
+            del os.environ[SHARED_CHECKPOINTS]
 
 
 def _inputs_of(path: Path) -> str | None:

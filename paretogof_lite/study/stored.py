@@ -1,10 +1,10 @@
 """Results on disk: a CSV of rates, and beside it a JSON file that says what made them."""
 
 import json
+import os
 import platform
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..checks import check_choice
 from ..datasets import load_paper_rates
-from ..locations import RESULTS, write_atomically
+from ..locations import RESULTS, SHARED_CHECKPOINTS, write_atomically
 from .catalogue import STUDIES
 from .design import Design
 from .engine import simulate
@@ -22,19 +22,17 @@ FORMAT_VERSION = 1
 CELL = ["estimator", "distribution", "parameter", "n", "test"]
 
 
-def load_results(
-    study: str | Path, *, recompute: bool = False, replications: int | None = None
-) -> pd.DataFrame:
+def load_results(study: str | Path, *, recompute: bool = False) -> pd.DataFrame:
     """Read stored rejection rates.
 
     :param study: ``"paper_protocol"``, ``"level_study"``, ``"fair_study"`` or
         ``"bootstrap_check"``; or the path of a CSV that ``paretogof simulate`` wrote.
     :param recompute: simulate the named study again instead, which takes minutes.
-    :param replications: with ``recompute``, use this many in place of 10,000.
     """
     if recompute:
         check_choice("study", study, STUDIES)
-        return run_study(str(study), replications, progress=False)
+        folder = os.environ.get(SHARED_CHECKPOINTS)
+        return run_study(str(study), Path(folder) if folder else None, progress=False)
     path = RESULTS / f"{study}.csv" if study in STUDIES else Path(study)
     if not path.is_file():
         raise ValueError(f"There is no file {path}. The stored studies are: {', '.join(STUDIES)}.")
@@ -52,16 +50,10 @@ def load_results(
     return table.drop(columns="format_version")
 
 
-def run_study(
-    name: str, replications: int | None = None, checkpoint: Path | None = None, **options: Any
-) -> pd.DataFrame:
+def run_study(name: str, checkpoint: Path | None = None, **options: Any) -> pd.DataFrame:
     tables = [
-        simulate(
-            replace(design, replications=replications or design.replications),
-            checkpoint=checkpoint and checkpoint / f"{name}-{design.calibration}",
-            **options,
-        )
-        for design in STUDIES[name]
+        simulate(design, checkpoint=checkpoint and checkpoint / f"{name}-{index}", **options)
+        for index, design in enumerate(STUDIES[name])
     ]
     table = pd.concat(tables, ignore_index=True)
     if name == "paper_protocol":
