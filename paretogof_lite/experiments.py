@@ -1,6 +1,6 @@
 """Small simulations and comparisons that the chapters run as they are read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,12 @@ from scipy.special import log_ndtr, ndtr
 from .checks import Floats, Seed, as_generator, quietly
 from .datasets import load_paper_pvalues
 from .distributions import Distribution
-from .gof import gof_table, gof_test
+from .gof import Method, as_table, gof_test, run_tests
 from .resampling import in_blocks
 from .sample import ESTIMATORS, Sample, estimate_shape
 from .scan import scan_thresholds
 from .statistics import TESTS, evaluate
+from .tail import select_tail
 
 
 def sampling_distribution(
@@ -78,24 +79,20 @@ def fits_at(values: Floats, threshold: float) -> pd.DataFrame:
 
 
 def beside_table_8(
-    dataset: str, values: Floats, threshold: float, n_resamples: int, rng: Seed
+    dataset: str,
+    values: Floats,
+    threshold: float,
+    n_resamples: int,
+    rng: Seed,
+    tests: Sequence[str] = tuple(TESTS),
 ) -> pd.DataFrame:
     """The paper's bootstrap p-values beside ours, with ``z``: the gap in standard errors."""
-    generator, tables = as_generator(rng), {}
-    with quietly():  # The chapters discuss the lack of power.
-        for estimator in ESTIMATORS:
-            tables[estimator] = gof_table(
-                values,
-                threshold=threshold,
-                inclusive=True,
-                estimator=estimator,
-                calibration="bootstrap",
-                n_resamples=n_resamples,
-                rng=generator,
-            )
-    ours = pd.concat(tables, names=["estimator"])["pvalue"].rename("ours")
+    tail, generator = select_tail(values, threshold, inclusive=True), as_generator(rng)
+    methods = {e: Method(e, "bootstrap", n_resamples=n_resamples) for e in ESTIMATORS}
+    tables = {e: as_table(run_tests(tail, tests, methods[e], generator)) for e in ESTIMATORS}
+    ours = pd.concat(tables, names=["estimator"])["pvalue"].to_frame("ours")
     paper = load_paper_pvalues().set_index(["dataset", "estimator", "test"]).loc[dataset]
-    table = paper.rename(columns={"pvalue": "paper"}).join(ours)
+    table = ours.assign(paper=paper["pvalue"])[["paper", "ours"]]
     error = np.sqrt(table["paper"] * (1 - table["paper"]) * (1 / 10_000 + 1 / n_resamples))
     return table.assign(z=(table["ours"] - table["paper"]) / error)
 

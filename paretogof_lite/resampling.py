@@ -51,8 +51,9 @@ def in_blocks(
         shown = with_progress(blocks, len(starts), "Simulating", progress)
         return np.concatenate(list(shown), axis=-1)
 
-    threads = min(usable_cores(), MAX_THREADS, len(starts)) if threaded else 1
-    if threads == 1:
+    # Starting a thread pays only if it gets several blocks.
+    threads = min(usable_cores(), MAX_THREADS, len(starts) // 4) if threaded else 1
+    if threads <= 1:
         return join(map(block, starts))
     pool = ThreadPoolExecutor(threads)
     try:

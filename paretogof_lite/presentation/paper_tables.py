@@ -44,9 +44,9 @@ def agreement(both: pd.DataFrame) -> None:
     worst = both["z"].abs().groupby("test", sort=False).max()
     gaps = (both["ours"] - both["paper"]).abs().groupby("test").max()
     apart = [f"{LABELS[test]} (by up to {gaps[test]:.3f})" for test in worst.index[worst > NOISE]]
-    say(
-        f"- **Within simulation error** ({NOISE} standard errors) for both estimators: "
-        f"{listed(worst.index[worst <= NOISE])}.\n"
-        f"- **Further apart:** {listed(apart)}.\n"
-        f"- **Undefined here:** {listed(worst.index[worst.isna()])}."
-    )
+    groups = {
+        f"Within {NOISE} standard errors, for both estimators": list(worst.index[worst <= NOISE]),
+        "Further apart": apart,
+        "Undefined here": list(worst.index[worst.isna()]),
+    }
+    say("\n".join(f"- **{name}:** {listed(tests)}." for name, tests in groups.items() if tests))

@@ -6,7 +6,6 @@ boxes of the book come from cell tags and output marks, and are added here.
 
 import base64
 import re
-from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -46,26 +45,23 @@ def _prose(cell: Cell) -> Cell:
     return markdown_cell(text)
 
 
-def _code(cell: Cell, stem: Path) -> Iterator[Cell]:
+def _code(cell: Cell, stem: Path) -> list[Cell]:
     """The input, then each output in its order: sentences and figures as text of the page."""
-    current = code_cell(cell["source"], *cell["metadata"].get("tags", ()))
+    cells = [code_cell(cell["source"], *cell["metadata"].get("tags", ()))]
     for index, output in enumerate(cell["outputs"]):
         marks = output.get("metadata", {}).get("paretogof", {})
         if marks.get("repeats_caption"):
             continue
         if "caption" in marks:
-            text = _figure(output, marks, stem.with_name(f"{stem.name}-{index}.png"))
+            path = stem.with_name(f"{stem.name}-{index}.png")
+            cells.append(markdown_cell(_figure(output, marks, path)))
         elif "text/markdown" in output.get("data", {}):
-            text = flatten_links("".join(output["data"]["text/markdown"]))
+            cells.append(markdown_cell(flatten_links("".join(output["data"]["text/markdown"]))))
         else:
-            current["outputs"].append(output)
-            continue
-        if current["source"] or current["outputs"]:
-            yield current
-        yield markdown_cell(text)
-        current = code_cell("", "remove-input")
-    if current["source"] or current["outputs"]:
-        yield current
+            if cells[-1]["cell_type"] != "code":  # MyST-NB drops the outputs of an empty cell.
+                cells.append(code_cell("...", "remove-input"))
+            cells[-1]["outputs"].append(output)
+    return cells
 
 
 def _figure(output: dict[str, Any], marks: dict[str, str], path: Path) -> str:
