@@ -117,7 +117,9 @@ def test_links_lead_somewhere_and_nothing_leaks(name, browser):
     )
     assert len(soup.select(".tag_parameters")) == (name in notebooks.sources())
     if (executed := SITE.parent / "executed" / f"{name}.ipynb").exists():
-        assert len(soup.select(".cell_output table")) >= executed.read_text("utf-8").count("</table>") - (
+        assert len(soup.select(".cell_output table")) >= executed.read_text("utf-8").count(
+            "</table>"
+        ) - (
             name == "07_power"  # The explorer's script holds one.
         )
     for hidden in soup.select(".math, pre, code, script"):

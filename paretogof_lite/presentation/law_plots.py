@@ -143,6 +143,7 @@ def null_laws(panels: Mapping[str, Mapping[str, Floats]]) -> Figure:
             )
         low, high = np.quantile(np.concatenate(list(samples.values())), [0.02, 0.98])
         panel.set(title=title, xlabel="value of the statistic", xlim=(low, high))
+        panel.locator_params("x", nbins=5)
     axes[0, 0].set_ylabel("distribution function")
     legend_below(made, axes[0, 0])
     return made

@@ -56,6 +56,7 @@ def ours_against_paper(both: pd.DataFrame) -> Figure:
     scatter.set(xlabel="the paper's rate", ylabel="our rate")
     sns.histplot(both["gap"], ax=gaps, color=BLUE, binwidth=0.005)
     gaps.set(xlabel="ours minus the paper's", ylabel="cells")
+    gaps.locator_params("x", nbins=5)
     return made
 
 

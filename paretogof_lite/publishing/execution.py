@@ -41,7 +41,9 @@ def execute(name: str, notebook: Notebook, values: dict[str, Any], *, run: bool 
             kernel_name="python3",
             progress_bar=False,
             shutdown_kernel="immediate",
-            extra_arguments=["--log-level=ERROR"],  # The kernel's own log; cells keep their warnings.
+            extra_arguments=[
+                "--log-level=ERROR"
+            ],  # The kernel's own log; cells keep their warnings.
         )
     except papermill.PapermillExecutionError as error:
         raise ValueError(
