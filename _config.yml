@@ -28,8 +28,18 @@ parse:
 bibtex_bibfiles: [references.bib]
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline]
   config:
+    # In place of Jupyter Book's own list, whose sphinx_thebe raises a script error on every page.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx-mathjax-offline
     autodoc_typehints: none
     autodoc_member_order: bysource
     bibtex_default_style: plain

@@ -29,6 +29,11 @@ def check_choice(name: str, value: object, valid: Collection[str]) -> None:
         raise ValueError(f"Unknown {name} {value!r}. Choose from: {', '.join(valid)}.")
 
 
+def check_named_function(kind: str, key: object, function: object, call: str) -> None:
+    if not isinstance(key, str) or not callable(function):
+        raise ValueError(f"A {kind} takes a name, and then a function to be called as {call}.")
+
+
 def is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < np.inf
 
@@ -36,7 +41,7 @@ def is_number(value: Any) -> bool:
 def check_positive(name: str, value: Any) -> float:
     if not is_number(value) or value <= 0:
         raise ValueError(f"{name} must be a positive, finite number; got {value!r}.")
-    return float(value)
+    return float(str(value) if isinstance(value, np.float32) else value)
 
 
 def check_probability(name: str, value: Any) -> float:
@@ -92,4 +97,7 @@ def as_one_sample(x: ArrayLike) -> Floats:
         raise ValueError(
             f"x must be one-dimensional, but has shape {values.shape}. Pass a single column."
         )
+    if getattr(getattr(x, "dtype", None), "type", None) is np.float32:
+        # As the decimals that they print as, or 1.1 would lie just above a threshold of 1.1.
+        return values.astype(np.float32).astype(str).astype(float)
     return values

@@ -45,7 +45,8 @@ def high_quantiles(tail: Tail, rarities: Sequence[float] | None = None) -> pd.Da
     for rarity in rarities:
         limits = np.quantile(np.log(shares * rarity) / shapes, [0.025, 0.975])
         estimate = np.log(tail.n / total * rarity) / tail.mle
-        rows.append(tail.scale * np.exp([estimate, *limits]))
+        with np.errstate(over="ignore"):  # A tiny shape gives limits beyond any float.
+            rows.append(tail.scale * np.exp([estimate, *limits]))
     index = pd.Index([f"1 in {rarity:,.0f}" for rarity in rarities], name="exceeded by")
     return pd.DataFrame(rows, index=index, columns=["estimate", "low", "high"])
 

@@ -14,7 +14,7 @@ from numpy import exp, expm1, log, log1p, logaddexp, sqrt
 from numpy.typing import ArrayLike
 from scipy.special import erf, gammaincc, log_ndtr, ndtri_exp
 
-from .checks import Floats, Seed, as_generator, check_choice, is_number
+from .checks import Floats, Seed, as_generator, check_choice, check_named_function, is_number
 
 Size = int | tuple[int, ...]
 Generator = np.random.Generator
@@ -150,6 +150,13 @@ class Distribution:
     key: str
     sampler: Callable[[Generator, Size], ArrayLike]
     parameter: float | None = None
+
+    def __post_init__(self) -> None:
+        check_named_function("Distribution", self.key, self.sampler, "sampler(rng, size)")
+        if self.parameter is not None:
+            if not is_number(self.parameter):
+                raise ValueError(f"The parameter of {self.key!r} must be one number, or None.")
+            object.__setattr__(self, "parameter", float(self.parameter))
 
     @property
     def label(self) -> str:

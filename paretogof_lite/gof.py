@@ -151,6 +151,9 @@ class Method:
             return "lower"
         return rejection_side(TESTS[key], self.calibration, self.rule)
 
+    def smallest_pvalue(self, key: str) -> float:
+        return (2 if self.side(key) == "equal-tailed" else 1) / (self.n_resamples + 1)
+
 
 class _Outcome(NamedTuple):
     statistic: float
@@ -235,10 +238,9 @@ def _cautions(key: str, method: Method) -> list[str]:
     if (key, method.calibration, method.estimator) == ("delta", "bootstrap", "mle"):
         cautions.append(
             "Under the paper's absolute rule, the bootstrap of delta with the MLE has almost no "
-            "power: a large p-value says little. Use the exact calibration."
+            "power against a tail that thins: a large p-value says little. Use the exact calibration."
         )
-    tails = 2 if method.side(key) == "equal-tailed" else 1
-    if method.calibration != "asymptotic" and tails / (method.n_resamples + 1) > LEVEL:
+    if method.calibration != "asymptotic" and method.smallest_pvalue(key) > LEVEL:
         cautions.append("With so few resamples the p-value cannot reach 5%. Use at least 999.")
     return cautions
 

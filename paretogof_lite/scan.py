@@ -84,6 +84,11 @@ def scan_thresholds(
     check_choice("test", test, TEST_KEYS)
     check_probability("level", level)
     method = Method(resolution=resolution, n_resamples=n_resamples, progress=progress)
+    if method.smallest_pvalue(test) > -np.expm1(-level):
+        raise ValueError(
+            f"With {n_resamples} resamples no p-value is small enough for ForwardStop to reject "
+            f"at the level {level:g}. Use more resamples."
+        )
     generator = as_generator(rng)
     grid = default_thresholds(values) if thresholds is None else _given_thresholds(thresholds)
     for threshold in grid[[0, -1]]:  # Refuse a bad grid before any simulation.

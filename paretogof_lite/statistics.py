@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import MIN_VALUES, Floats, check_choice
+from .checks import MIN_VALUES, Floats, check_choice, check_named_function
 from .sample import Sample, sample_from, weighted_sum
 
 SIDES = ("upper", "lower", "absolute", "equal-tailed")
@@ -140,6 +140,7 @@ class Statistic:
     side: str = "upper"
 
     def __post_init__(self) -> None:
+        check_named_function("Statistic", self.key, self.function, "function(x, shape)")
         check_choice("side", self.side, SIDES)
 
     def as_test(self) -> Test:

@@ -58,8 +58,7 @@ def select_tail(
         return _rounded_tail(values, threshold, inclusive, resolution)
     # A change of unit can move a value off the threshold by a rounding error. Taken as above
     # it, that one value would make AD, ZA and ZB reject.
-    single = getattr(x, "dtype", None) == np.float32
-    slack = (2.0**-23 if single else 2.0**-51) * threshold
+    slack = 2 * np.finfo(float).eps * threshold
     candidates = candidates[candidates >= threshold - slack]
     candidates[candidates <= threshold + slack] = threshold
     kept = _enough(candidates if inclusive else candidates[candidates > threshold])
@@ -102,8 +101,8 @@ def _rounded_tail(values: Floats, threshold: float, inclusive: bool, resolution:
         first += 1
     kept = _enough(values[steps >= first])
     scale, first_width = (first - 0.5) * resolution, resolution
-    if inclusive and scale < threshold and (len(kept) == len(values) or scale <= 0):
-        # Nothing is recorded below the threshold, so the law is taken to begin there.
+    if inclusive and scale < threshold and (len(kept) == np.sum(values > 0) or scale <= 0):
+        # No positive value is recorded below the threshold, so the law is taken to begin there.
         scale, first_width = threshold, (first + 0.5) * resolution - threshold
     grid = Grid(float(first_width / scale), float(resolution / scale))
     cells = np.round(kept / resolution)[None] - first
@@ -113,7 +112,7 @@ def _rounded_tail(values: Floats, threshold: float, inclusive: bool, resolution:
 
 
 def doubts_about(tail: Tail) -> list[str]:
-    """Signs of censoring or rounding, either of which makes true Pareto data fail a test."""
+    """What could make true Pareto data fail a test: a cap, ties, or a guess about rounding."""
     distinct, counts = np.unique(tail.values, return_counts=True)
     doubts = []
     # In a Pareto tail the largest value is the rarest, rounded or not.
@@ -125,15 +124,24 @@ def doubts_about(tail: Tail) -> list[str]:
         )
         counts = counts[:-1]
     repeats = int(counts.sum()) - len(counts)
-    if tail.grid is None and repeats >= max(3, HEAVY_TIES * counts.sum()):
+    resolution = tail.grid.width * tail.scale if tail.grid else 0.0
+
+    def explains_ties(step: float) -> bool:
+        """Rounding to a step ties about n²/2 × step × ∫f² pairs."""
+        return tail.n**2 / 2 * step / tail.scale * tail.mle**2 / (2 * tail.mle + 1) > repeats / 10
+
+    if repeats >= max(3, HEAVY_TIES * counts.sum()) and not explains_ties(resolution):
         step = guess_resolution(distinct[: max(2, len(counts))])
         cure = "No common rounding step explains them: look for duplicates or favoured amounts."
-        # Rounding to a step ties about n²/2 × step × ∫f² pairs. Printed decimals tie far fewer.
-        density = tail.mle**2 / (2 * tail.mle + 1) / tail.scale
-        if step is not None and tail.n**2 / 2 * step * density > repeats / 20:
+        if step is not None and explains_ties(step):
             cure = f"They look rounded: try resolution={step:.12g} (--resolution {step:.12g})."
         doubts.append(
             f"Heavy ties: {repeats:,} of the {tail.n:,} values repeat another, which can make "
             f"the tests reject true Pareto data. {cure}"
+        )
+    if distinct[0] - tail.threshold < (0.5 - STEP_TOLERANCE) * resolution:
+        doubts.append(
+            f"The lowest cell straddles the threshold: the law was taken to begin at "
+            f"{tail.scale:.12g}. A wrong guess there causes rejection; inclusive=False needs none."
         )
     return doubts

@@ -111,7 +111,11 @@ def test_a_value_on_the_threshold(danish):
 
 def test_a_rounding_error_does_not_lift_a_value_off_the_threshold():
     assert pg.gof_test([0.1 + 0.2, *(0.3 * X)], threshold=0.3).n == 40
-    assert pg.gof_test(np.float32([0.3, *(0.3 * X)]), threshold=0.3).n == 40
+    for u in (0.3, 0.7):  # One rounds up in single precision, and one down.
+        single = pd.Series([u, *(u * X)], dtype="Float32")
+        assert pg.gof_test(single, threshold=u).n == 40
+        assert pg.gof_test(single.to_numpy(), threshold=np.float32(u)).n == 40
+        assert pg.scan_thresholds(single, [u]).table["n"].item() == 40
 
 
 def test_bootstrap_of_delta_warns():

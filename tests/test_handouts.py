@@ -72,3 +72,13 @@ def test_a_repeated_name_is_refused_before_anything_is_written(tmp_path):
     with pytest.raises(ValueError, match="twice"):
         write_handouts(tmp_path / "course", tmp_path / "names.txt")
     assert not (tmp_path / "course").exists()
+
+
+def test_the_seed_is_remembered_and_never_guessed(course, tmp_path):
+    write_handouts(tmp_path / "other", seed=5)
+    write_handouts(tmp_path / "other", tmp_path / "names.txt")
+    key = "instructor/key.csv"
+    assert (tmp_path / "other" / key).read_bytes() == (course / key).read_bytes()
+    (course / "instructor").rename(tmp_path / "hidden")
+    with pytest.raises(ValueError, match="no record of their seed"):
+        write_handouts(course, tmp_path / "names.txt")

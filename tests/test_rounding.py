@@ -78,3 +78,16 @@ def test_a_cap_looks_censored(resolution, rng):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert pg.gof_test(x, threshold=10, resolution=resolution, n_resamples=39).notes == ()
+
+
+def test_too_fine_a_resolution_still_brings_the_warning(rng):
+    x = rounded(2, 500, 1000, scale=10_000)(rng)
+    with pytest.warns(pg.ParetoWarning, match="resolution=1000 "):
+        pg.gof_test(x, threshold=10_000, resolution=1, n_resamples=39)
+
+
+@pytest.mark.parametrize(("extra", "scale"), [(0, 10), (7, 9.5)])
+def test_the_guess_about_the_thresholds_own_cell_is_reported(extra, scale, rng):
+    x = [extra, *rounded(2, 100, 1)(rng)]
+    with pytest.warns(pg.ParetoWarning, match=f"begin at {scale}. "):
+        pg.gof_test(x, threshold=10, inclusive=True, resolution=1, n_resamples=39)

@@ -36,6 +36,8 @@ def test_none_passes(rng):
     scan = pg.scan_thresholds(rng.uniform(1, 2, 2000), [1.5, 1.1, 1.8], rng=rng)
     assert (scan.threshold, scan.table["threshold"].tolist()) == (None, [1.1, 1.5, 1.8])
     assert "no Pareto tail" in scan.verdict
+    with pytest.raises(ValueError, match="more resamples"):
+        pg.scan_thresholds(rng.uniform(1, 2, 2000), level=0.001)
 
 
 def test_small_and_rounded_samples(rng):

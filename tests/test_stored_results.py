@@ -46,7 +46,8 @@ def test_interpolated_bootstrap_is_the_nested_one():
     nested = pg.load_results("bootstrap_check")
     for name in ("level_study", "fair_study"):
         both = compare(nested, select(pg.load_results(name), calibration="bootstrap"))
-        assert both["z"].abs().max() < 4
+        # Not in standard errors: with 999 resamples, the nested one is a slightly different test.
+        assert both["gap"].abs().max() < 0.02
 
 
 def test_a_newer_format_is_refused(tmp_path):

@@ -95,6 +95,23 @@ def test_another_designs_checkpoint_is_refused(tmp_path):
             pg.simulate(other, checkpoint=tmp_path)
 
 
+def test_a_rare_change_inside_an_object_is_another_design(tmp_path):
+    class Outliers:
+        def __init__(self, share):
+            self.share = share
+
+        def draw(self, rng, size):
+            return (1 + rng.pareto(2, size)) * np.where(rng.random(size) < self.share, 1e6, 1)
+
+    def design(share):
+        law = pg.Distribution("outliers", Outliers(share).draw, np.int64(2))
+        return replace(DESIGN, distributions=[law], tests=["ks"])
+
+    pg.simulate(design(0), workers=1, checkpoint=tmp_path)
+    with pytest.raises(ValueError, match="another design"):
+        pg.simulate(design(0.0002), workers=1, checkpoint=tmp_path)
+
+
 def test_killed_command_resumes(tmp_path, run):
     design = {
         "distributions": [f"gamma:{k}" for k in range(1, 25)],
@@ -109,7 +126,9 @@ def test_killed_command_resumes(tmp_path, run):
             time.sleep(0.002)
         process.kill()
     assert not output.exists()
+    (tmp_path / "rates.csv.checkpoint/notes.txt").touch()
     assert run(*arguments)[0] == 0
+    assert [path.name for path in tmp_path.glob("*.checkpoint/*")] == ["notes.txt"]
     assert_frame_equal(pg.load_results(output), pg.simulate(pg.Design(**design)), atol=1e-6)
     record = json.loads((tmp_path / "rates.meta.json").read_text())
     assert pg.Design(**record["designs"][0]).describe() == pg.Design(**design).describe()

@@ -2,8 +2,6 @@
 
 import dataclasses
 import json
-import shutil
-import sys
 import tempfile
 import textwrap
 from pathlib import Path
@@ -181,6 +179,7 @@ def report(
     from ..locations import write_atomically
     from ..publishing.execution import require_book_extra
     from ..publishing.report import make_report
+    from ..reading.source import load
     from ..tail import select_tail
 
     require_book_extra()
@@ -189,16 +188,16 @@ def report(
         raise ValueError("The report would replace the data. Name another file with -o.")
     check_output(output, force)
     with tempfile.TemporaryDirectory() as scratch:
-        if file == "-":  # The notebook's kernel has no standard input.
-            file = str(Path(scratch) / "standard input")
-            with open(file, "wb") as copy:
-                shutil.copyfileobj(sys.stdin.buffer, copy)
+        if file == "-" or (file and Path(file).is_fifo()):  # The kernel cannot read our pipes.
+            copy = Path(scratch) / "standard input"
+            copy.write_bytes(load(file))
+            file = str(copy)
         threshold = _threshold(threshold, example)
         # Bad input fails here, in a line, and not inside the notebook.
         select_tail(_read(file, example, reading).values, threshold, resolution=resolution)
         column = reading.pop("column")
         parameters = {
-            "file": file and str(Path(file).absolute()),
+            "file": file and str(Path(file).resolve()),
             "column": column,
             "read_options": reading | {"skip_lines": list(reading["skip_lines"])},
             "threshold": threshold,

@@ -49,11 +49,12 @@ def simulate(
     The design comes from the options, from a JSON DESIGN_FILE, or from both. Repeat -d, -n,
     --estimator and --test for several. Run the same command again to resume.
     """
-    from ..study import engine, stored
+    from ..study import checkpoints, engine, stored
     from ..study.design import design_from
 
     given = {name: value for name, value in fields.items() if value not in (None, ())}
     design = design_from(given, design_file)
+    output = None if output == Path("-") else output
     if output:
         for path in (output, stored.record_path(output)):
             check_output(path, force)
@@ -65,7 +66,7 @@ def simulate(
         return
     stored.save_results(table, [design], output, time.perf_counter() - started)
     if folder and not checkpoint:
-        shutil.rmtree(folder)
+        checkpoints.discard(folder)
     click.echo(f"Wrote {len(table):,} rates to {output}")
 
 

@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import click
+
 from ..locations import NOTEBOOKS, PACKAGE, ROOT
 from . import notebooks, profiles, runs
 from .colophon import build_record
@@ -90,7 +92,7 @@ def _run_jupyter_book(stage: Path) -> Path:
     command = [sys.executable, "-c", program, "build", str(stage), "-q", "-W", "-n", "--keep-going"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode:
-        lines = done.stderr.replace(f"{stage.resolve()}{os.sep}", "").splitlines()
+        lines = click.unstyle(done.stderr).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
         faults = [line for line in lines if "WARNING" in line or "ERROR" in line] or lines[-15:]
         raise ValueError("\n".join(["Jupyter Book stopped; warnings count as errors.", *faults]))
     return stage / "_build" / "html"

@@ -46,8 +46,18 @@ def write_handouts(
         whole = notebooks.standalone(notebook, chapters)
         files[f"instructor/{name}.ipynb"] = notebooks.dumps(whole)
         files[f"student/{name}.ipynb"] = notebooks.dumps(student_copy(whole))
+    if seed is not None and manifest.setdefault("seed", seed) != seed:
+        raise ValueError(
+            "This folder was made with another seed, and its key must match its assignments. "
+            "Leave out --seed, or use a new folder."
+        )
     if students is not None:
-        files |= _assignments(read_names(students), seed, manifest)
+        if "students" not in manifest and any(folder.glob("assignments/*.ipynb")):
+            raise ValueError(
+                f"{folder} holds assignments but no record of their seed, so a new key would be "
+                "wrong. Put its 'instructor' folder back, or use a new folder."
+            )
+        files |= _assignments(read_names(students), manifest)
     kept = []
     for name, text in files.items():
         path, new = folder / name, _hash(text.encode())
@@ -60,17 +70,12 @@ def write_handouts(
     return [name for name in files if name not in kept], kept
 
 
-def _assignments(names: list[str], seed: int | None, manifest: dict[str, Any]) -> dict[str, str]:
+def _assignments(names: list[str], manifest: dict[str, Any]) -> dict[str, str]:
     require_book_extra()
-    earlier = manifest.setdefault("seed", DEFAULT_SEED if seed is None else seed)
-    if seed not in (None, earlier):
-        raise ValueError(
-            "This folder's assignments came from another seed, and the key must match them. "
-            "Leave out --seed, or use a new folder."
-        )
+    seed = manifest.setdefault("seed", DEFAULT_SEED)
     # Students of an earlier run keep their rows of the key.
     manifest["students"] = list(dict.fromkeys([*manifest.get("students", ()), *names]))
-    made = [assignment_for(name, earlier) for name in manifest["students"]]
+    made = [assignment_for(name, seed) for name in manifest["students"]]
     files = {f"assignments/{row['file']}": text for text, row in made}
     return files | {"instructor/key.csv": key_csv([row for _, row in made])}
 

@@ -28,6 +28,8 @@ def load(source: str | os.PathLike[str]) -> bytes:
     too_large = f"{name} is over the limit of {MAX_FILE_BYTES / 2**30:g} GiB. Save fewer columns."
     if not piped and os.path.isdir(source):
         raise ValueError(f"{name} is a directory. Name a file in it.")
+    if piped and sys.stdin is None:
+        raise ValueError("Standard input is closed. Name a file instead.")
     data = io.BytesIO()
     try:
         if not piped and os.path.getsize(source) > MAX_FILE_BYTES:

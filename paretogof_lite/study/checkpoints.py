@@ -1,65 +1,58 @@
-"""Finished cells on disk: a folder with a manifest, and one checksummed file for each cell."""
+"""Finished cells on disk: a folder with one checksummed file for each cell."""
 
 import json
 import warnings
 from pathlib import Path
-from typing import Any
 
 from ..checks import ParetoWarning
 from ..locations import write_atomically
-from .cells import Job, Rows
+from .cells import Rows
 from .identity import digest
 
 FORMAT_VERSION = 1
+CELLS = "cell-[0-9]*.json"
 
 
-class Checkpoint:
-    def __init__(self, folder: Path, job: Job) -> None:
-        """Claim ``folder`` for this design, or check that it is this design's already."""
-        self.folder, self.fingerprint = folder, job.fingerprint
-        if folder.exists() and not folder.is_dir():
-            raise ValueError(f"The checkpoint {folder} is a file. Name a folder instead.")
-        manifest = folder / "checkpoint.json"
-        if not manifest.exists() or self._load(manifest) is None:
-            self._store(manifest, job.design.describe())
-
-    def read(self, index: int) -> Rows | None:
-        path = self._path(index)
-        return self._load(path) if path.exists() else None
-
-    def write(self, index: int, rows: Rows) -> None:
-        self._store(self._path(index), rows)
-
-    def _path(self, index: int) -> Path:
-        return self.folder / f"cell-{index:05}.json"
-
-    def _store(self, path: Path, content: Any) -> None:
-        record = {
-            "format_version": FORMAT_VERSION,
-            "fingerprint": self.fingerprint,
-            "content": content,
-            "checksum": digest([path.name, self.fingerprint, content]),
-        }
-        write_atomically(path, json.dumps(record))
-
-    def _load(self, path: Path) -> Any:
-        """The content, or None if the file is damaged."""
+def finished_cells(folder: Path, fingerprint: str) -> dict[int, Rows]:
+    """By index. A damaged cell is passed over with a warning; another design's is refused."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"The checkpoint {folder} is a file. Name a folder instead.")
+    finished = {}
+    for path in sorted(folder.glob(CELLS)):
         try:
             record = json.loads(path.read_bytes())
             newer = record["format_version"] > FORMAT_VERSION
-            whole = newer or record["checksum"] == digest(
-                [path.name, record["fingerprint"], record["content"]]
-            )
+            whole = newer or record.pop("checksum") == digest(record)
         except (ValueError, KeyError, TypeError):
             newer = whole = False
         if newer:
             raise ValueError(f"{path} has a newer format. Upgrade paretogof-lite to resume it.")
         if not whole:
-            warnings.warn(f"{path} is damaged, and is made anew.", ParetoWarning, stacklevel=2)
-            return None
-        if record["fingerprint"] != self.fingerprint:
+            warnings.warn(f"{path} is damaged, and is made anew.", ParetoWarning, stacklevel=3)
+        elif record["fingerprint"] != fingerprint:
             raise ValueError(
-                f"The checkpoint {path} belongs to another design, or to other code. "
+                f"The checkpoint {folder} belongs to another design, or to other code. "
                 "Name a new folder, or delete that one to start over."
             )
-        return record["content"]
+        else:
+            finished[record["index"]] = record["rows"]
+    return finished
+
+
+def save_cell(folder: Path, fingerprint: str, index: int, rows: Rows) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "fingerprint": fingerprint,
+        "index": index,
+        "rows": rows,
+    }
+    text = json.dumps(record | {"checksum": digest(record)})
+    write_atomically(folder / f"cell-{index:05}.json", text)
+
+
+def discard(folder: Path) -> None:
+    """Remove the cells, and the folder unless someone keeps other files in it."""
+    for path in [*folder.glob(CELLS), *folder.glob(".*.tmp")]:
+        path.unlink()
+    if not any(folder.iterdir()):
+        folder.rmdir()

@@ -14,7 +14,6 @@ from ..checks import (
     check_count,
     check_positive,
     check_probability,
-    is_number,
 )
 from ..distributions import Distribution, KnownDistribution, distribution
 from ..pvalues import COMBINED, COMBINED_PARTS
@@ -160,8 +159,6 @@ def _check_distinct(name: str, items: Sequence[Any]) -> None:
 
 def _law(entry: Any) -> Distribution:
     if isinstance(entry, Distribution):
-        if entry.parameter is not None and not is_number(entry.parameter):
-            raise ValueError(f"The parameter of {entry.key!r} must be one number, or None.")
         return entry
     try:
         key, parameter = entry.split(":") if isinstance(entry, str) else entry

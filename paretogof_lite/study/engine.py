@@ -11,7 +11,7 @@ from ..checks import check_count
 from ..distributions import Distribution
 from ..resampling import with_progress
 from .cells import Job, Rows, known_references, run_cell
-from .checkpoints import Checkpoint
+from .checkpoints import finished_cells, save_cell
 from .design import Design
 from .identity import fingerprint
 
@@ -49,19 +49,20 @@ def simulate(
             raise ValueError("A cluster brings its own workers. Give workers or scheduler.")
     job = Job(fingerprint(design), design)
     cells = [(law, n) for law in design.distributions for n in design.sizes]
-    store = None if checkpoint is None else Checkpoint(Path(checkpoint), job)
-    done = [store.read(index) if store else None for index in range(len(cells))]
-    tasks = [(index, job, *cell) for index, cell in enumerate(cells) if done[index] is None]
+    folder = None if checkpoint is None else Path(checkpoint)
+    done = finished_cells(folder, job.fingerprint) if folder else {}
+    tasks = [(index, job, *cell) for index, cell in enumerate(cells) if index not in done]
     # Size by size, so that a worker reuses its null laws; slowest first, to finish together.
     tasks.sort(key=lambda task: -task[-1])
     if tasks:
         results = _locally(tasks, workers) if scheduler is None else _on_cluster(tasks, scheduler)
         for index, rows in with_progress(results, len(tasks), "Cells", progress):
             done[index] = rows
-            if store:
-                store.write(index, rows)
+            if folder:
+                save_cell(folder, job.fingerprint, index, rows)
     known_references.cache_clear()
-    return pd.DataFrame([row for rows in done for row in rows or ()]).astype({"parameter": float})
+    table = pd.DataFrame([row for index in sorted(done) for row in done[index]])
+    return table.astype({"parameter": float})
 
 
 def _run(task: Task) -> tuple[int, Rows]:

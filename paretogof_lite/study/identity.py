@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,8 +13,10 @@ from ..calibration import statistics_of
 from ..checks import Floats
 from ..distributions import Distribution, KnownDistribution
 from ..resampling import BLOCK, pareto_logs
-from ..statistics import Statistic
+from ..statistics import Statistic, Test
 from .design import Design
+
+TRIAL = 200_000  # Values on which a reader's own function is tried: enough to meet rare branches.
 
 
 def digest(content: Any) -> str:
@@ -22,52 +25,62 @@ def digest(content: Any) -> str:
 
 def seed_for(design: Design, n: int, role: str, law: Distribution | None = None) -> Any:
     """A stream named by its use, so that the other cells of a design cannot shift it."""
-    name = None if law is None else [law.key, law.parameter and float(law.parameter)]
+    name = None if law is None else [law.key, law.parameter]
     return np.random.SeedSequence(int(digest([design.seed, n, role, name]), 16))
 
 
 def fingerprint(design: Design) -> str:
     """Tells designs apart, also where a function changed and its name did not.
 
-    It runs every sampler and statistic once, so a faulty one is refused before the work starts.
+    It runs every sampler and statistic, so a faulty one is refused before the work starts.
     """
-    n = min(design.sizes)
-    behaviour = []
-    for law in design.distributions:
-        first, again = (law.sample_logs((8, n), np.random.default_rng(0)) for _ in range(2))
-        if not np.array_equal(first, again):
-            raise ValueError(f"The sampler of {law.key!r} must draw from the rng it is given.")
-        behaviour.append(_rounded(first))
-    probe = pareto_logs(np.random.default_rng(0), 8, n, shape=3.0)
-    for exact in (False, True):
-        behaviour.append(
-            _rounded(statistics_of(probe, design.statistics, design.estimators, exact=exact))
-        )
-    own = [law.sampler for law in design.distributions if not isinstance(law, KnownDistribution)]
-    own += [test.function for test in design.tests if isinstance(test, Statistic)]
-    return digest([design.describe(), design.sides, BLOCK, behaviour, [_outline(f) for f in own]])
+    laws = [_trial_of_law(law, design.sizes) for law in design.distributions]
+    own = [test for test in design.tests if isinstance(test, Statistic)]
+    tests = [_trial_of_tests(design.statistics, design.estimators, min(design.sizes), rows=8)]
+    for n in design.sizes if own else ():
+        rows = max(2, TRIAL // n)
+        tests.append(_trial_of_tests([t.as_test() for t in own], design.estimators, n, rows))
+    outlines = [_outline(test.function) for test in own]
+    return digest([design.describe(), design.sides, BLOCK, laws, tests, outlines])
 
 
-def _rounded(values: Floats) -> list[str]:
-    return [f"{value:.6g}" for value in values.ravel()]  # Machines differ in the last digits.
+def _trial_of_law(law: Distribution, sizes: Sequence[int]) -> Any:
+    def draw(rows: int, n: int) -> Floats:
+        return law.sample_logs((rows, n), np.random.default_rng(0))
+
+    if isinstance(law, KnownDistribution):
+        return _summary(draw(8, 8))
+    if not np.array_equal(draw(2, sizes[0]), draw(2, sizes[0])):
+        raise ValueError(f"The sampler of {law.key!r} must draw from the rng it is given.")
+    return [_outline(law.sampler), *(_summary(draw(max(2, TRIAL // n), n)) for n in sizes)]
+
+
+def _trial_of_tests(tests: Sequence[Test], estimators: Sequence[str], n: int, rows: int) -> Any:
+    logs = pareto_logs(np.random.default_rng(0), rows, n, shape=2.0)
+    return [_summary(statistics_of(logs, tests, estimators, exact=e)) for e in (False, True)]
+
+
+def _summary(values: Floats) -> list[str]:
+    """Sums of parts, rounded because machines differ in the last digits."""
+    return [f"{part.sum():.7g}" for part in np.array_split(values.ravel(), 200)]
 
 
 def _outline(thing: Any, depth: int = 4) -> Any:
-    """A function's code and the constants it refers to, which a trial run may not reach."""
+    """A function's code and the constants it refers to, which a trial run may not reach.
+
+    Lists and other objects are left to the trial: they may hold a log or a counter.
+    """
     if isinstance(thing, int | float | str | np.number):
         return str(thing)
-    if isinstance(thing, np.ndarray) and thing.dtype != object:
-        return hashlib.sha256(thing.tobytes()).hexdigest()
     parts: Any = []
-    if isinstance(thing, tuple | list):
+    if isinstance(thing, tuple):
         parts = thing
-    elif isinstance(thing, dict):
-        parts = list(thing.values())
     elif isinstance(thing, partial):
-        parts = [thing.func, thing.args, thing.keywords]
+        parts = [thing.func, *thing.args, *thing.keywords.values()]
     elif inspect.iscode(thing):
         parts = [thing.co_code.hex(), thing.co_names, thing.co_consts]
     elif inspect.isfunction(thing):
         used = inspect.getclosurevars(thing)
-        parts = [thing.__code__, thing.__defaults__, dict(used.nonlocals), dict(used.globals)]
+        named = {**used.globals, **used.nonlocals, **(thing.__kwdefaults__ or {})}
+        parts = [thing.__code__, thing.__defaults__, *(named[name] for name in sorted(named))]
     return [_outline(part, depth - 1) for part in parts] if depth else []
