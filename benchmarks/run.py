@@ -26,7 +26,8 @@ from paretogof_lite.study.catalogue import STUDIES
 COMMAND = [sys.executable, "-m", "paretogof_lite"]
 SLICE = 500  # Replications of the baseline that are timed, of 10,000.
 LARGE_TEST = """
-import resource, sys, time
+import resource, time
+from pathlib import Path
 import numpy as np, paretogof_lite as pg
 x = np.random.default_rng(0).pareto(2, {n}) + 1
 pg.gof_test(x[:100], n_resamples=99)
@@ -35,8 +36,12 @@ for _ in range({repeats}):
     started = time.perf_counter()
     pg.gof_test(x, threshold=1, n_resamples=999)
     times.append(time.perf_counter() - started)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(np.median(times), peak * (1 if sys.platform == "darwin" else 1024))
+status = Path("/proc/self/status")  # On Linux, ru_maxrss would count the parent's memory.
+if status.exists():
+    peak = 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+else:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(np.median(times), peak)
 """
 
 
@@ -60,7 +65,9 @@ def row(work, against, ours, theirs, *, faster=None, at_most=None):
     ratio = theirs / ours if faster else ours / theirs
     words = "faster" if faster else "as long"
     met = ratio >= faster if faster else ratio <= at_most
-    target = f"{faster} times faster" if faster else f"at most {at_most} times"
+    target = (
+        f"{faster} times faster".removeprefix("1 times ") if faster else f"at most {at_most} times"
+    )
     result = f"{ratio:.3g} times {words}"
     return [work, f"{ours:.3g} s", f"{against}: {theirs:.3g} s", result, target, met]
 
@@ -116,13 +123,26 @@ def commands():
     yield row("`paretogof --help`", "importing `scipy.stats`", *times, faster=1)
 
 
-def hardware():
+def two_core_gain():
+    """How much two busy processes get done, relative to one. A shared host can give less than 2."""
+    spin = [sys.executable, "-c", "sum(range(10**8))"]
+
+    def busy(count):
+        for process in [subprocess.Popen(spin) for _ in range(count)]:
+            process.wait()
+
+    one, two = side_by_side(partial(busy, 1), partial(busy, 2), 2)
+    return 2 * one / two
+
+
+def hardware(gains):
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
         f"Measured on {usable_cores()} cores of {model[1] if model else platform.processor()} "
         f"({platform.system()}, {platform.machine()}), with Python {platform.python_version()}, "
-        f"NumPy {np.__version__} and SciPy {scipy.__version__}."
+        f"NumPy {np.__version__} and SciPy {scipy.__version__}. During the run, two busy processes "
+        f"did {min(gains):.1f} to {max(gains):.1f} times the work of one."
     )
 
 
@@ -132,12 +152,17 @@ def main():
     parser.add_argument("--only", choices=parts, help="time one part, and leave the book alone")
     only = parser.parse_args().only
     lines = ["| Work | Ours | Against | Result | Target | Met |", "|---|---|---|---|---|---|"]
+    gains = []
     for name in [only] if only else parts:
+        gains.append(two_core_gain())
         for *cells, met in parts[name]():
             lines.append(f"| {' | '.join(cells)} | {'yes' if met else '**no**'} |")
             print(lines[-1], flush=True)
+    print(hardware(gains))
     if not only:
-        write_atomically(ROOT / "book" / "_speed_table.md", "\n".join([*lines, "", hardware(), ""]))
+        write_atomically(
+            ROOT / "book" / "_speed_table.md", "\n".join([*lines, "", hardware(gains), ""])
+        )
 
 
 if __name__ == "__main__":

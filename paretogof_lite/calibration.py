@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from .checks import Floats, check_choice
 from .resampling import in_blocks, pareto_logs
 from .rounding import Grid
-from .sample import Sample
+from .sample import Sample, row_means
 from .statistics import Test, evaluate
 from .theory import null_variance
 
@@ -19,7 +19,7 @@ REFERENCE_SHAPE = 5.0
 
 def standardize(logs: Floats) -> Floats:
     """log Y, for Y = X^(α̂/5). Its MLE is 5, and under the null its law is free of α."""
-    return logs * (1 / (REFERENCE_SHAPE * logs.mean(axis=-1, keepdims=True)))
+    return logs * (1 / (REFERENCE_SHAPE * row_means(logs)))[..., None]
 
 
 def statistics_of(

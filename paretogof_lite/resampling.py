@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,13 @@ def pareto_logs(rng: np.random.Generator, rows: int, n: int, shape: float = 1.0)
     exponentials with rates n, n − 1, ..., 1 (Rényi's representation).
     """
     gaps = rng.standard_exponential((rows, n))
-    gaps /= np.arange(n, 0.0, -1) * shape
+    gaps *= _mean_gaps(n, shape)
     return np.cumsum(gaps, axis=-1, out=gaps)
+
+
+@lru_cache(maxsize=1)
+def _mean_gaps(n: int, shape: float) -> Floats:
+    return 1 / (np.arange(n, 0.0, -1) * shape)
 
 
 def in_blocks(

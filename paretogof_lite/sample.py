@@ -1,6 +1,7 @@
 """Sorted samples on scale 1 with their fitted Pareto laws: what the statistics share."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -27,6 +28,25 @@ class shared(Generic[T]):
 def weighted_sum(terms: Floats, weights: Floats) -> Floats:
     """Along the last axis. BLAS would start threads of its own and round differently."""
     return np.einsum("...i,...i->...", terms, weights)
+
+
+def row_means(terms: Floats) -> Floats:
+    return np.einsum("...i->...", terms) / terms.shape[-1]  # Twice as fast as mean on short rows.
+
+
+def by_rank(formula: Callable[[Floats, int], Floats]) -> Callable[[int], Floats]:
+    """Turn a formula in the rank i and the size n into a function of n that remembers its value.
+
+    A block of large samples has few rows, so such constants would cost as much as the statistic.
+    """
+
+    @lru_cache(maxsize=1)
+    def constants(n: int) -> Floats:
+        values = formula(np.arange(1.0, n + 1), n)
+        values.flags.writeable = False
+        return values
+
+    return constants
 
 
 class Sample:
@@ -81,7 +101,7 @@ class Sample:
 
     @shared
     def mean_log(self) -> Floats:
-        return self.logs.mean(axis=-1)
+        return row_means(self.logs)
 
     @shared
     def shape(self) -> Floats:
@@ -95,19 +115,19 @@ class Sample:
         return -self.shape[..., None] * self.logs
 
     @shared
-    def cdf(self) -> Floats:
-        minus_cdf = np.expm1(self.log_survival)
-        return np.negative(minus_cdf, out=minus_cdf)
+    def survival(self) -> Floats:
+        return np.exp(self.log_survival)
 
     @shared
     def log_cdf(self) -> Floats:
-        return np.log(self.cdf)
+        work = np.expm1(self.log_survival)
+        return np.log(np.negative(work, out=work), out=work)
 
     @shared
     def characteristic_distances(self) -> Floats:
         """The T statistics, for the Laplace weight and for the normal one."""
         points = np.concatenate([np.sqrt(self.values), self.values], axis=-1)
-        survival = np.exp(self.log_survival).swapaxes(0, 1)
+        survival = self.survival.swapaxes(0, 1)
         weights = np.concatenate([np.full_like(survival, 0.5), -survival], axis=-1)
         return quadratic_forms(points, weights).swapaxes(1, 2) / self.n
 

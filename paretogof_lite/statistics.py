@@ -13,32 +13,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import MIN_VALUES, Floats, check_choice, check_named_function
-from .sample import Sample, sample_from, weighted_sum
+from .sample import Sample, by_rank, sample_from, weighted_sum
 
 SIDES = ("upper", "lower", "absolute", "equal-tailed")
 
 
+_spread_weights = by_rank(lambda i, n: (2 * i - n - 1) / (n * (n - 1)))
+_minimum_weights = by_rank(lambda i, n: (n - i) / (n * (n - 1)))
+
+
 def delta(s: Sample) -> Floats:
     """U₁ − U₂/(α̂ − 1), with U₁ and U₂ the means over pairs of |X − X'|/2 and min(X, X')/2."""
-    i, n = s.rank, s.n
-    u1 = weighted_sum(s.excess, (2 * i - n - 1) / (n * (n - 1)))
-    u2 = weighted_sum(s.excess, (n - i) / (n * (n - 1))) + 0.5
+    u1 = weighted_sum(s.excess, _spread_weights(s.n))
+    u2 = weighted_sum(s.excess, _minimum_weights(s.n)) + 0.5
     return u1 - u2 * s.slope
+
+
+# The middle of each step of Fₙ, and of each step of 1 − Fₙ.
+_steps = by_rank(lambda i, n: (i - 0.5) / n)
+_survival_steps = by_rank(lambda i, n: (n - i + 0.5) / n)
 
 
 def ks(s: Sample) -> Floats:
     """max |Fₙ − F|: half a step, plus the largest distance of F from the middle of a step."""
-    gap = s.cdf - (s.rank - 0.5) / s.n
+    gap = s.survival - _survival_steps(s.n)
     return np.abs(gap, out=gap).max(axis=-1) + 0.5 / s.n
 
 
 def ad(s: Sample) -> Floats:
-    weight = (2 * s.rank - 1) / s.n
-    return -s.n - weighted_sum(s.log_cdf, weight) - weighted_sum(s.log_survival, 2 - weight)
+    low = weighted_sum(s.log_cdf, _steps(s.n))
+    return -s.n - 2 * (low + weighted_sum(s.log_survival, _survival_steps(s.n)))
 
 
 def cvm(s: Sample) -> Floats:
-    gap = s.cdf - (s.rank - 0.5) / s.n
+    gap = s.survival - _survival_steps(s.n)
     return weighted_sum(gap, gap) + 1 / (12 * s.n)
 
 
@@ -86,14 +94,19 @@ def i_n2(s: Sample) -> Floats:
     return (float(n) * roots_at_most - minima_at_most) / float(n) ** 3
 
 
+_za_cdf_weights = by_rank(lambda i, n: 1 / (n - i + 0.5))
+_za_survival_weights = by_rank(lambda i, n: 1 / (i - 0.5))
+_zb_log_odds = by_rank(lambda i, n: np.log((n + 0.25 - i) / (i - 0.75)))
+
+
 def za(s: Sample) -> Floats:
-    weight = 1 / (s.rank - 0.5)
-    return -weighted_sum(s.log_cdf, weight[::-1].copy()) - weighted_sum(s.log_survival, weight)
+    low = weighted_sum(s.log_cdf, _za_cdf_weights(s.n))
+    return -low - weighted_sum(s.log_survival, _za_survival_weights(s.n))
 
 
 def zb(s: Sample) -> Floats:
     gap = s.log_survival - s.log_cdf
-    gap -= np.log((s.n + 0.25 - s.rank) / (s.rank - 0.75))
+    gap -= _zb_log_odds(s.n)
     return weighted_sum(gap, gap)
 
 
