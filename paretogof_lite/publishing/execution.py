@@ -2,6 +2,7 @@
 
 import json
 import logging
+import sys
 from importlib.util import find_spec
 from typing import Any
 
@@ -23,7 +24,14 @@ def check_parameters(name: str, notebook: Notebook, values: dict[str, Any]) -> N
         check_choice(f"parameter of the notebook {name}:", parameter, parameters_of(notebook))
 
 
-def execute(name: str, notebook: Notebook, values: dict[str, Any], *, run: bool = True) -> Notebook:
+def execute(
+    name: str,
+    notebook: Notebook,
+    values: dict[str, Any],
+    *,
+    run: bool = True,
+    progress: bool = False,
+) -> Notebook:
     """An executed copy with one parameters cell, and with no trace of this machine."""
     import nbformat
     import papermill
@@ -39,7 +47,7 @@ def execute(name: str, notebook: Notebook, values: dict[str, Any], *, run: bool 
             values,
             prepare_only=not run,
             kernel_name="python3",
-            progress_bar=False,
+            progress_bar=progress and sys.stderr.isatty(),
             shutdown_kernel="immediate",
             extra_arguments=[
                 "--log-level=ERROR"

@@ -30,7 +30,7 @@ def make_report(parameters: dict[str, Any]) -> str:
     ]
     render = MarkdownIt("commonmark", {"html": False}).render
     parts = []
-    for cell in execute(NOTEBOOK, notebook, parameters)["cells"]:
+    for cell in execute(NOTEBOOK, notebook, parameters, progress=True)["cells"]:
         if cell["cell_type"] == "markdown":
             parts.append(render(cell["source"]))
         for output in cell.get("outputs", ()):
