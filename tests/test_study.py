@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -161,3 +162,12 @@ def test_a_bad_design_is_refused_before_any_work(change, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         pg.simulate(replace(DESIGN, **change), checkpoint=tmp_path / "work")
     assert not (tmp_path / "work").exists()
+
+
+def test_files_of_format_1_still_open(monkeypatch):
+    """Users keep such files. Never renew these: migrate them in the code instead."""
+    folder = Path(__file__).parent / "reference" / "format_1"
+    design = pg.Design(**json.loads((folder / "rates.meta.json").read_text())["designs"][0])
+    monkeypatch.setattr(engine, "run_cell", lambda *cell: pytest.fail("It was not resumed."))
+    resumed = pg.simulate(design, workers=1, checkpoint=folder / "checkpoint")
+    assert_frame_equal(resumed, pg.load_results(folder / "rates.csv"), atol=1e-6)
