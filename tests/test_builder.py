@@ -1,11 +1,13 @@
 """The builder, on a book of two tiny notebooks."""
 
+import os
 import shutil
+import tempfile
 
 import pytest
 
 from paretogof_lite.locations import ROOT
-from paretogof_lite.publishing import builder, notebooks, profiles, runs
+from paretogof_lite.publishing import builder, execution, notebooks, profiles, runs
 from paretogof_lite.publishing.notebooks import code_cell, markdown_cell
 
 METADATA = notebooks.read(notebooks.sources()["index"])["metadata"]
@@ -84,6 +86,21 @@ def test_a_build_and_the_failures_that_leave_it_whole(book, monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
     page = builder.build_book(book / "out", overrides=["k=7"]).read_text("utf-8")
     assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/index.ipynb" in page
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix sockets")
+@pytest.mark.parametrize(("subfolder", "transport"), [("a", "ipc"), ("a" * 110, "tcp")])
+def test_kernels_take_no_port_unless_the_socket_path_is_too_long(
+    tmp_path, monkeypatch, subfolder, transport
+):
+    code = "import ipykernel\nprint(ipykernel.get_connection_info(unpack=True)['transport'])"
+    write(tmp_path / "one.ipynb", code)
+    with tempfile.TemporaryDirectory(dir="/tmp") as short:
+        os.mkdir(folder := os.path.join(short, subfolder))
+        monkeypatch.setattr(tempfile, "tempdir", folder)
+        executed = execution.execute("one", notebooks.read(tmp_path / "one.ipynb"), {})
+        assert os.listdir(folder) == []
+    assert executed["cells"][-1]["outputs"][0]["text"].strip() == transport
 
 
 def test_other_peoples_files_are_safe(book):
