@@ -44,11 +44,16 @@ def simulate_null(
 ) -> Floats:
     """Statistics of Pareto samples, with shape (test, estimator, resample), on common draws."""
 
-    def block(rng: np.random.Generator, rows: int) -> Floats:
-        logs = grid.simulate(rng, rows, n, shape) if grid else pareto_logs(rng, rows, n, shape)
+    def draw(rng: np.random.Generator, rows: int) -> Floats:
+        return grid.simulate(rng, rows, n, shape) if grid else pareto_logs(rng, rows, n, shape)
+
+    def compute(logs: Floats) -> Floats:
         return statistics_of(logs, tests, estimators, exact=exact)
 
-    return in_blocks(block, n_resamples, n, seed, threaded=threaded, progress=progress)
+    grouped = threaded and not any(test.quadratic for test in tests)
+    return in_blocks(
+        draw, compute, n_resamples, n, seed, threaded=threaded, grouped=grouped, progress=progress
+    )
 
 
 def rejection_side(test: Test, calibration: str, rule: str | None) -> str:

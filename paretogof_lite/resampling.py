@@ -11,6 +11,7 @@ import numpy as np
 from .checks import Floats
 
 BLOCK = 2**16  # Values in a block. It fixes the random streams, so seeded results depend on it.
+BATCH = 3 * BLOCK  # Values evaluated at once where blocks are grouped. Results do not depend on it.
 MAX_THREADS = 4  # Each holds a few blocks, and a block is at least one whole sample.
 
 
@@ -31,39 +32,49 @@ def _mean_gaps(n: int, shape: float) -> Floats:
 
 
 def in_blocks(
-    compute: Callable[[np.random.Generator, int], Floats],
+    draw: Callable[[np.random.Generator, int], Floats],
+    compute: Callable[[Floats], Floats],
     count: int,
     n: int,
     seed: np.random.SeedSequence,
     *,
     threaded: bool = True,
+    grouped: bool = False,
     progress: bool = False,
 ) -> Floats:
-    """Join ``compute(rng, rows)`` along the last axis, for ``count`` samples of size ``n``.
+    """Join ``compute(draw(rng, rows))`` along the last axis, for ``count`` samples of size ``n``.
 
-    The result depends on the seed, and not on the number of threads.
+    The result depends on the seed, and not on the number of threads. ``grouped`` computes on
+    several blocks at once, which suits cheap statistics: threads wait for each other at every
+    NumPy call, so fewer and longer calls are faster.
     """
     # Once glibc has seen a buffer this large freed, it keeps freed memory for reuse. Otherwise
     # every block's temporaries are fresh pages, and faulting them in takes half the time.
     np.empty(31 * 2**20, dtype=np.uint8)
     rows = max(1, BLOCK // n)
     starts = range(0, count, rows)
+    step = max(1, BATCH // (rows * n)) if grouped else 1
+    batches = [starts[i : i + step] for i in range(0, len(starts), step)]
 
     def block(start: int) -> Floats:
         stream = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, start))
-        return compute(np.random.Generator(np.random.SFC64(stream)), min(rows, count - start))
+        return draw(np.random.Generator(np.random.SFC64(stream)), min(rows, count - start))
 
-    def join(blocks: Iterable[Floats]) -> Floats:
-        shown = with_progress(blocks, len(starts), "Simulating", progress)
+    def batch(its_starts: range) -> Floats:
+        blocks = [block(start) for start in its_starts]
+        return compute(np.concatenate(blocks) if len(blocks) > 1 else blocks[0])
+
+    def join(parts: Iterable[Floats]) -> Floats:
+        shown = with_progress(parts, len(batches), "Simulating", progress)
         return np.concatenate(list(shown), axis=-1)
 
     # Starting a thread pays only if it gets several blocks.
     threads = min(usable_cores(), MAX_THREADS, len(starts) // 4) if threaded else 1
     if threads <= 1:
-        return join(map(block, starts))
+        return join(map(batch, batches))
     pool = ThreadPoolExecutor(threads)
     try:
-        return join(pool.map(block, starts))
+        return join(pool.map(batch, batches))
     finally:
         pool.shutdown(cancel_futures=True)  # Or Ctrl-C would wait for every block.
 

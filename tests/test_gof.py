@@ -169,6 +169,12 @@ def test_threads_do_not_change_the_result(monkeypatch):
     assert len(np.unique(pg.gof_test(X, "ad", rng=1).null_distribution)) == 9999
 
 
+def test_grouping_blocks_does_not_change_the_result(monkeypatch):
+    grouped = pg.gof_test(X, "ad", rng=1).null_distribution
+    monkeypatch.setattr(resampling, "BATCH", resampling.BLOCK)
+    assert np.array_equal(grouped, pg.gof_test(X, "ad", rng=1).null_distribution)
+
+
 def test_summary():
     result = pg.gof_test([-5, 0, *X], threshold=1, rng=1)
     for text in (" ".join(str(result).split()), result._repr_html_()):
