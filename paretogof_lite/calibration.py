@@ -44,7 +44,7 @@ def simulate_null(
 ) -> Floats:
     """Statistics of Pareto samples, with shape (test, estimator, resample), on common draws."""
 
-    def draw(rng: np.random.Generator, rows: int) -> Floats:
+    def draw(rng: np.random.Generator, rows: int, n: int) -> Floats:
         return grid.simulate(rng, rows, n, shape) if grid else pareto_logs(rng, rows, n, shape)
 
     def compute(logs: Floats) -> Floats:

@@ -175,6 +175,10 @@ class Distribution:
             )
         return log(values)
 
+    def sorted_logs(self, rng: Generator, rows: int, n: int) -> Floats:
+        """Samples in the form that the statistics take."""
+        return np.sort(self.sample_logs((rows, n), rng), axis=-1)
+
 
 @dataclass(frozen=True)
 class KnownDistribution(Distribution):

@@ -27,14 +27,11 @@ def sampling_distribution(
 ) -> Floats:
     """A statistic of each of many samples from ``law``."""
 
-    def draw(generator: np.random.Generator, rows: int) -> Floats:
-        return np.sort(law.sample_logs((rows, n), generator), axis=-1)
-
     def compute(logs: Floats) -> Floats:
         return evaluate([TESTS[test]], Sample(logs, [estimator])).ravel()
 
     seed = np.random.SeedSequence(int(as_generator(rng).integers(2**63)))
-    return in_blocks(draw, compute, replications, n, seed)
+    return in_blocks(law.sorted_logs, compute, replications, n, seed)
 
 
 def robust_variance(values: Floats) -> float:

@@ -32,7 +32,7 @@ def _mean_gaps(n: int, shape: float) -> Floats:
 
 
 def in_blocks(
-    draw: Callable[[np.random.Generator, int], Floats],
+    draw: Callable[[np.random.Generator, int, int], Floats],
     compute: Callable[[Floats], Floats],
     count: int,
     n: int,
@@ -42,7 +42,7 @@ def in_blocks(
     grouped: bool = False,
     progress: bool = False,
 ) -> Floats:
-    """Join ``compute(draw(rng, rows))`` along the last axis, for ``count`` samples of size ``n``.
+    """Join ``compute(draw(rng, rows, n))`` along the last axis, for ``count`` samples in all.
 
     The result depends on the seed, and not on the number of threads. ``grouped`` computes on
     several blocks at once, which suits cheap statistics: threads wait for each other at every
@@ -58,7 +58,7 @@ def in_blocks(
 
     def block(start: int) -> Floats:
         stream = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, start))
-        return draw(np.random.Generator(np.random.SFC64(stream)), min(rows, count - start))
+        return draw(np.random.Generator(np.random.SFC64(stream)), min(rows, count - start), n)
 
     def batch(its_starts: range) -> Floats:
         blocks = [block(start) for start in its_starts]

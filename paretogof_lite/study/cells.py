@@ -89,14 +89,11 @@ def run_cell(job: Job, law: Distribution, n: int) -> Rows:
     design = job.design
     tests = [*design.statistics, FITTED_SHAPE]
 
-    def draw(rng: np.random.Generator, rows: int) -> Floats:
-        return np.sort(law.sample_logs((rows, n), rng), axis=-1)
-
     def compute(logs: Floats) -> Floats:
         return statistics_of(logs, tests, design.estimators, exact=design.calibration == "exact")
 
     seed = seed_for(design, n, "samples", law)
-    observed = in_blocks(draw, compute, design.replications, n, seed, threaded=False)
+    observed = in_blocks(law.sorted_logs, compute, design.replications, n, seed, threaded=False)
     for test, values in zip(tests, observed, strict=True):
         _check_defined(test.key, values, law.label)
     rows, sides = [], design.sides
