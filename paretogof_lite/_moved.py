@@ -41,7 +41,7 @@ MOVED = {
     **_same("inference", "rivals", "causes explain"),
     "inference.contests": "rivals.bootstrap",
     "inference.diagnostics": _DIAGNOSTICS,
-    "inference.doubts": "inference.assumptions",
+    "inference.doubts": "inference.assumptions inference.record",
     "inference.other_laws": "rivals.misspecification",
     "inference.outcomes": "inference.gof",
     "inference.repairs": "rivals.artefacts",

@@ -2,6 +2,8 @@
 
 Readers keep their notebooks, so every name here must work in all later releases. What one chapter
 alone needs is written in that chapter.
+
+Importing this module gives plain Matplotlib and seaborn figures the book's look.
 """
 
 from .chapters import figures, studies
@@ -18,6 +20,7 @@ from .chapters.display import (
     show,
     table,
 )
+from .chapters.figures.style import use_style as _use_style
 from .chapters.selfcheck import check
 from .checks import quietly
 from .datasets import LOSSALAE
@@ -44,3 +47,5 @@ __all__ = [
     "studies",
     "table",
 ]
+
+_use_style()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..inference.assumptions import missing_codes
+from ..inference.record import missing_codes
 from ..models.pareto import MANY_NEGATIVE
 from ..reading.recorded import Recorded
 

@@ -1,6 +1,5 @@
 """Checks of what the test assumes. Each failure is a caveat, with the options that allow for it."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -8,11 +7,11 @@ import numpy as np
 from scipy.special import gammainc, gammaln
 
 from ..checks import either, option, typed
-from ..models.observations import Observations
 from ..models.selection import select_tail
 from ..models.series import extremal_index
 from ..models.tail import Tail
 from .method import Method
+from .record import missing_codes
 from .ties import Ties
 
 HEAVY_TIES = 0.1  # The share of repeated values from which rounding distorts the level.
@@ -235,30 +234,6 @@ def chance_of_runs(runs: int, marked: int, rows: int) -> float:
     r = np.arange(1, runs + 1)
     ways = log_choose(marked - 1, r - 1) + log_choose(rows - marked + 1, r)
     return float(np.exp(ways - log_choose(rows, marked)).sum())
-
-
-def missing_codes(data: Observations) -> list[float]:
-    """Extremes like −999 that are repeated, and far from all the other values."""
-    codes = []
-    for code in (data.values.min(), data.values.max()):
-        nines = re.fullmatch(r"-99+(\.9+)?|999+(\.9+)?", f"{code:.12g}")
-        if (nines or code < 0) and data.weights[data.values == code].sum() >= 3:
-            gaps = np.unique(np.abs(data.values - code))[1:3]
-            lonely = len(gaps) == 2 and gaps[0] > 5 * (gaps[1] - gaps[0])
-            codes += [float(code)] if lonely and (nines or gaps[0] >= -code / 2) else []
-    return codes
-
-
-def data_notes(tail: Tail) -> list[str]:
-    """Warnings that do not bear on the test's level: of the input, and of the fit."""
-    data = tail.data
-    piles = [
-        f"{data.weights[data.values == code].sum():,} values equal {code:.12g}, far from all the "
-        "others. If that is a code for a missing value, remove them: they count among all the "
-        "values, and so distort every quantile, layer and return level."
-        for code in missing_codes(data)
-    ]
-    return [*data.notes, *tail.notes, *piles]
 
 
 def edge_values(tail: Tail) -> tuple[int, float]:

@@ -28,12 +28,12 @@ from .assumptions import (
     Caveat,
     advice,
     caveats_of,
-    data_notes,
     edge_values,
     joint_remedy,
 )
 from .console import progress_bar
 from .method import LEVEL, Method, Resamples, keys_of, parts_of
+from .record import data_notes
 from .result import GofResult
 
 if TYPE_CHECKING:

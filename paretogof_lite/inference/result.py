@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..checks import Floats, ParetoWarning, either, option, typed
+from ..checks import Floats, ParetoWarning, either, typed
 from ..models.series import extremal_index
 from ..models.tail import Quantile, Tail
 from ..paper.pvalues import COMBINED
@@ -17,13 +17,13 @@ from .assumptions import in_words
 from .console import wrapped
 from .method import LEVEL
 from .plots import draw_return_levels, draw_survival
+from .record import warn_of_record
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 SMALL_TAIL = 25
-FAR_BEYOND = 4  # Times the record. A longer return period gets a warning.
 _CODE = r"<code>\1</code>"
 
 Rows = list[tuple[str, str]]
@@ -330,23 +330,5 @@ def warn_if_rough(tail: Tail, attachment: float) -> None:
         _warn(
             f"The part of the layer below {tail.scale:.12g} is priced on rounded values, which is "
             "rough if the layer is only a few steps wide.",
-            depth=4,
-        )
-
-
-def warn_of_record(tail: Tail, years: float) -> None:
-    observed, whole = tail.n / tail.rate(), tail.data.calendar.span or 0
-    if years > FAR_BEYOND * observed:
-        _warn(
-            f"A period of {years:,g} years lies far beyond the record of {observed:.3g} years. Its "
-            "level rests on the law alone, and on nothing changing meanwhile.",
-            depth=4,
-        )
-    if observed < 0.75 * whole:
-        _warn(
-            f"The rows cover only {observed / whole:.0%} of their time, and the level takes the "
-            "gaps to be like the rest. If nothing in them counts, as in a record of one season, "
-            f"give {option('per_year')} in place of {option('times')}, and any run in rows: there are "
-            f"about {tail.data.size / whole:.3g} rows a year.",
             depth=4,
         )

@@ -22,11 +22,12 @@ from ..models.observations import MAX_TAIL, Data, Observations, as_observations
 from ..models.rounding import ruler_of
 from ..models.selection import model_for, select_tail, threshold_amount
 from ..models.tail import Tail
-from .assumptions import caveats_of, data_notes, in_words
+from .assumptions import caveats_of, in_words
 from .console import progress_bar, wrapped
 from .gof import run_tests
 from .method import Method, Resamples
 from .plots import draw_scan, new_axes
+from .record import data_notes
 from .result import SMALL_TAIL, GofResult
 
 if TYPE_CHECKING:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..checks import ParetoWarning, Seed, as_generator
-from ..inference.assumptions import caveats_of, data_notes, in_words
+from ..inference.assumptions import caveats_of, in_words
 from ..inference.console import wrapped
 from ..inference.method import LEVEL, Method, Resamples, on_threshold
 from ..inference.plots import default_rarities, draw_survival
-from ..inference.result import warn_if_rough, warn_of_record
+from ..inference.record import data_notes, warn_of_record
+from ..inference.result import warn_if_rough
 from ..models.observations import Data
 from ..models.selection import Threshold, select_tail
 from ..models.tail import Tail

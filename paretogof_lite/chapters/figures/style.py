@@ -16,6 +16,7 @@ COLOURS = [BLUE, ORANGE, GREEN, RED, PURPLE, _palette[9]]
 # Lines differ in dash and marker too, so that nothing rests on colour alone.
 MARKERS = "osD^vP"
 GREY = "0.35"
+WIDTH, HEIGHT = 7.4, 3.3  # Inches. That width fills the book's column.
 
 TEST_LABELS = {key: test.label for key, test in TESTS.items()} | {
     "delta": r"$\hat\Delta$",
@@ -26,15 +27,25 @@ TEST_LABELS = {key: test.label for key, test in TESTS.items()} | {
 }
 
 
-def figure(alt: str, columns: int = 1, rows: int = 1, height: float = 3.3, **options: Any) -> Any:
+def use_style() -> None:
+    """Give every later Matplotlib figure the book's colours, fonts and size."""
+    settings = {
+        "figure.figsize": (WIDTH, HEIGHT),
+        "figure.autolayout": True,
+        "font.family": "DejaVu Sans",
+        "grid.color": "0.92",
+        "legend.fontsize": 9,
+    }
+    sns.set_theme(style="whitegrid", palette=COLOURS, font_scale=0.9, rc=settings)
+
+
+def figure(
+    alt: str, columns: int = 1, rows: int = 1, height: float = HEIGHT, **options: Any
+) -> Any:
     """A figure and its axes. ``alt`` describes it to a reader who cannot see it."""
-    sns.set_theme(
-        style="whitegrid",
-        palette=COLOURS,
-        font_scale=0.9,
-        rc={"grid.color": "0.92", "legend.fontsize": 9, "font.family": "DejaVu Sans"},
-    )
-    made, axes = plt.subplots(rows, columns, figsize=(7.4, height), layout="constrained", **options)
+    use_style()
+    size = (WIDTH, height)
+    made, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
     made.set_label(alt)
     return made, axes
 
