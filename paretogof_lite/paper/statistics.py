@@ -164,8 +164,8 @@ class Test:
     quadratic: bool = False
 
 
-# The paper's eleven, which studies and tables run through.
-TESTS = {
+# The paper's eleven. The book's stored studies name these, so that a new test leaves them valid.
+PAPER_TESTS = {
     test.key: test
     for test in (
         Test("delta", "Δ̂", delta, "absolute"),
@@ -181,6 +181,11 @@ TESTS = {
         Test("zb", "ZB", zb, needs_interior=True),
     )
 }
+# What the Pareto model offers: the rows of its tables, and the default of a study.
+TESTS = {
+    **PAPER_TESTS,
+}
+# With the curvature, which any model runs on request.
 ALL_TESTS = {**TESTS, "curvature": Test("curvature", "C", curvature, "equal-tailed")}
 
 

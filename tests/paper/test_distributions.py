@@ -40,8 +40,11 @@ def density(key, p):
     }[key]
 
 
-def test_every_family_is_covered():
-    assert {law.key for law in LAWS} == set(FAMILIES)
+def some_member(key):
+    """So that a new family is checked without an entry in this file."""
+    family = FAMILIES[key]
+    lowest = max(family.above, min(0, family.below - 1))
+    return pg.distribution(key, (lowest + min(family.below, lowest + 3)) / 2)
 
 
 @pytest.mark.parametrize("law", LAWS, ids=lambda law: law.label)
@@ -52,7 +55,7 @@ def test_distribution_function_is_the_integral_of_the_density(law):
     assert (law.cdf(0.5), law.cdf(1e200)) == (0, pytest.approx(1))
 
 
-@pytest.mark.parametrize("law", LAWS, ids=lambda law: law.label)
+@pytest.mark.parametrize("law", [*LAWS, *map(some_member, FAMILIES)], ids=lambda law: law.label)
 def test_sampler_follows_its_distribution_function(law, rng):
     assert stats.kstest(law.sample(50_000, rng), law.cdf).pvalue > 1e-4
 

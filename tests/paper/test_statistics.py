@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 import paretogof_lite as pg
-from paretogof_lite.paper.statistics import TESTS
+from paretogof_lite.paper.statistics import PAPER_TESTS
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "statistics.csv")
 SMALL = np.array([1.05, 1.2, 1.31, 1.5, 1.9, 2.4, 3.7, 8.2])
@@ -36,13 +36,13 @@ def test_reference_values(sample, request):
 
 @pytest.mark.parametrize("sample", SAMPLES)
 @pytest.mark.parametrize("estimator", ["mle", "mme"])
-@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("test", PAPER_TESTS)
 def test_definition(test, estimator, sample):
     expected = brute_force.statistic(SAMPLES[sample], test, estimator)
     assert pg.statistic(SAMPLES[sample], test, estimator) == pytest.approx(expected, 1e-9, 0)
 
 
-@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("test", PAPER_TESTS)
 def test_batches_along_the_last_axis_in_any_order(test, rng):
     x = np.round(rng.pareto(4, (2, 3, 60)) + 1.01, 2)
     x[0, 0] **= 9
