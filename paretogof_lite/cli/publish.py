@@ -9,7 +9,12 @@ from .options import FOLDER
 
 @click.command()
 @click.option("--out", type=FOLDER, default="_build", show_default=True, help="Site: OUT/html.")
-@click.option("--profile", default="default", show_default=True, help="default, quick or full.")
+@click.option(
+    "--profile",
+    default="default",
+    show_default=True,
+    help="Or quick, full, example.",
+)
 @click.option(
     "-p",
     "--parameter",

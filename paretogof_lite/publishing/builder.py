@@ -1,5 +1,6 @@
 """Builds the book: execute the notebooks, stage the pages, run Jupyter Book, swap the site in."""
 
+import hashlib
 import os
 import shutil
 import subprocess
@@ -12,15 +13,17 @@ import click
 
 from ..locations import NOTEBOOKS, PACKAGE, ROOT, locked
 from ..study.processes import child_command
-from . import notebooks, profiles, runs
+from . import notebooks, notices, profiles, runs
 from .colophon import build_record
 from .execution import import_quickly, require_book_extra
 from .notebooks import Notebook
 from .pages import as_page, flatten_links
+from .wheel import WHEEL_NAME, pack_wheel
 
 PROSE = ROOT / "book"
 STAMP = ".paretogof-build"
 SCRATCH = ".building-"
+LAST_LINES = 15  # Of a failure that is no warning: enough for the end of a traceback.
 
 
 def build_book(
@@ -30,27 +33,48 @@ def build_book(
     report: Callable[[str], None] = print,
 ) -> Path:
     """Build into ``out/html``, and return the front page. A failed build leaves the old site."""
+    sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+    if not sources:
+        raise ValueError(
+            "This copy of the package runs notebooks, but lacks the book's sources. To build the "
+            "book, install it from a copy of the repository."
+        )
     require_book_extra()
     site = out / "html"
-    if any(out.resolve().is_relative_to(folder) for folder in (NOTEBOOKS, PROSE, PACKAGE)):
-        raise ValueError(f"{out} is among the book's sources. Build into another folder.")
-    if site.exists() and any(site.iterdir()) and not (site / STAMP).exists():
-        raise ValueError(f"{site} holds files that this command did not write. Use another --out.")
-    sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+    _check_destination(site)
     values = profiles.resolve(sources, profile, overrides)
     with locked(out, folder=True):
         for abandoned in out.glob(f"{SCRATCH}*"):  # By a build that was killed.
             shutil.rmtree(abandoned, ignore_errors=True)
         executed = runs.run_all(sources, values, out / "executed", report)
-        _make_site(site, executed, build_record(executed, profile), report)
+        record = build_record(executed, profile)
+        for name, source in sources.items():
+            executed[name] = notices.with_changes_named(executed[name], source)
+        _make_site(site, executed, record, report)
     return site / "index.html"
+
+
+def _check_destination(site: Path) -> None:
+    out = site.parent
+    if any(out.resolve().is_relative_to(folder) for folder in (NOTEBOOKS, PROSE, PACKAGE)):
+        raise ValueError(f"{out} is among the book's sources. Build into another folder.")
+    if site.exists() and any(site.iterdir()) and not (site / STAMP).exists():
+        raise ValueError(f"{site} holds files that this command did not write. Use another --out.")
 
 
 def _make_site(
     site: Path, executed: dict[str, Notebook], record: str, report: Callable[[str], None]
 ) -> None:
-    config, contents = _config(), (ROOT / "_toc.yml").read_text("utf-8")
-    stamp = runs.digest_of(runs.hashes_in(PROSE), contents, executed, record, config)
+    config = _config()
+    downloads = _downloads(executed)
+    stamp = runs.digest_of(
+        runs.hashes_in(PROSE),
+        (ROOT / "_toc.yml").read_text("utf-8"),
+        [hashlib.sha256(content).hexdigest() for content in downloads.values()],
+        executed,
+        record,
+        config,
+    )
     if (site / "index.html").exists() and (site / STAMP).read_text() == stamp:
         report("site: up to date")
         return
@@ -58,13 +82,22 @@ def _make_site(
         stage = Path(scratch) / "pages"
         _stage(stage, executed, record, config)
         built = _run_jupyter_book(stage)
-        for name, notebook in executed.items():  # Downloads must run in plain Jupyter.
-            download = notebooks.dumps(notebooks.standalone(notebook))
-            (built / "_sources" / f"{name}.ipynb").write_text(download, encoding="utf-8")
+        for name, content in downloads.items():
+            (built / notices.DOWNLOADS / name).write_bytes(content)
         (built / STAMP).write_text(stamp)
         if site.exists():
             site.rename(Path(scratch) / "previous")
         built.rename(site)
+
+
+def _downloads(executed: dict[str, Notebook]) -> dict[str, bytes]:
+    """The files that a reader takes away: notebooks for plain Jupyter, and the package."""
+    files = {WHEEL_NAME: pack_wheel()}
+    for name, notebook in executed.items():
+        alone = notebooks.standalone(notebook)
+        download = notices.with_how_to_run_download(name, alone, profiles.example_for(name))
+        files[f"{name}.ipynb"] = notebooks.dumps(download).encode()
+    return files
 
 
 def _config() -> dict[str, Any]:
@@ -91,6 +124,7 @@ def _stage(stage: Path, executed: dict[str, Notebook], record: str, config: dict
     texts["build.md"] += f"\n{record}"
     texts["_config.yml"] = yaml.safe_dump(config)
     for name, notebook in executed.items():
+        notebook = notices.with_how_to_run_page(name, notebook, profiles.example_for(name))
         texts[f"{name}.ipynb"] = notebooks.dumps(as_page(name, notebook, stage))
     for name, text in texts.items():
         (stage / name).write_text(text, encoding="utf-8")
@@ -107,6 +141,7 @@ def _run_jupyter_book(stage: Path) -> Path:
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode:
         lines = click.unstyle(done.stderr).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
-        faults = [line for line in lines if "WARNING" in line or "ERROR" in line] or lines[-15:]
-        raise ValueError("\n".join(["Jupyter Book stopped; warnings count as errors.", *faults]))
+        faults = [line for line in lines if "WARNING" in line or "ERROR" in line]
+        shown = faults or lines[-LAST_LINES:]
+        raise ValueError("\n".join(["Jupyter Book stopped; warnings count as errors.", *shown]))
     return stage / "_build" / "html"

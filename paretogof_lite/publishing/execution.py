@@ -4,6 +4,8 @@ import json
 import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -66,17 +68,29 @@ def execute(
 
     :param opened: receives the files of the book's data folder that the notebook opened.
     """
+    check_parameters(name, notebook, values)
+    executed = _through_papermill(name, notebook, values, run, set() if opened is None else opened)
+    executed["metadata"] = dict(notebook["metadata"])
+    for cell in executed["cells"]:
+        for timing in ("papermill", "execution"):
+            cell["metadata"].pop(timing, None)
+    if run:
+        _check_solutions(name, executed)
+    return with_one_parameters_cell(executed)
+
+
+def _through_papermill(
+    name: str, notebook: Notebook, values: dict[str, Any], run: bool, opened: set[Path]
+) -> Notebook:
     papermill = import_quickly("papermill")
     import nbformat
-    from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-    check_parameters(name, notebook, values)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     logging.getLogger("blib2to3").setLevel(logging.ERROR)
     seconds = _time_limit(values)
 
     def job() -> Any:
-        with kernel_options(set() if opened is None else opened) as options:
+        with kernel_options(opened) as options:
             return papermill.execute_notebook(
                 nbformat.reads(dumps(notebook), 4),
                 None,
@@ -87,9 +101,20 @@ def execute(
                 **options,
             )
 
-    try:
+    with _failures_explained(name, seconds):
         (node,) = side_by_side([job], 1)
-    except papermill.PapermillExecutionError as error:
+    plain: Notebook = json.loads(json.dumps(node))
+    return plain
+
+
+@contextmanager
+def _failures_explained(name: str, seconds: int) -> Iterator[None]:
+    from nbclient.exceptions import CellTimeoutError, DeadKernelError
+    from papermill import PapermillExecutionError
+
+    try:
+        yield
+    except PapermillExecutionError as error:
         raise ValueError(
             f"The notebook {name} failed in cell {error.exec_count}: {error.ename}: {error.evalue}"
         ) from None
@@ -102,12 +127,12 @@ def execute(
         raise ValueError(f"The notebook {name} lost its kernel, perhaps out of memory.") from None
     except RuntimeError as error:  # Jupyter has no narrower class for a failed start.
         raise ValueError(f"The notebook {name} could not be run: {error}.") from None
-    executed: Notebook = json.loads(json.dumps(node))
-    executed["metadata"] = dict(notebook["metadata"])
+
+
+def _check_solutions(name: str, executed: Notebook) -> None:
     for cell in executed["cells"]:
-        for key in ("papermill", "execution"):
-            cell["metadata"].pop(key, None)
-        printed = "".join(output.get("text", "") for output in cell.get("outputs", ()))
-        if run and tagged(cell, "self-check") and "Correct" not in printed:
+        if not tagged(cell, "self-check"):
+            continue
+        printed = "".join(output.get("text", "") for output in cell["outputs"])
+        if "Correct" not in printed:
             raise ValueError(f"In the notebook {name}, a solution fails `{cell['source']}`.")
-    return with_one_parameters_cell(executed)

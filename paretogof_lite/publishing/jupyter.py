@@ -22,11 +22,15 @@ _thread = threading.local()  # In a thread of side_by_side, `managers` lists its
 
 def side_by_side(jobs: Sequence[Callable[[], Result]], threads: int) -> list[Result]:
     """Run jobs that start kernels. A failure or an interrupt kills the kernels of all."""
-    if hasattr(_thread, "managers"):
+    if hasattr(_thread, "managers"):  # Already in a pool, which watches over these kernels too.
         return [job() for job in jobs]
     managers: list[Any] = []
     futures: list[Future[Result]] = []
-    with ThreadPoolExecutor(threads, "", setattr, (_thread, "managers", managers)) as pool:
+
+    def share_managers() -> None:
+        _thread.managers = managers
+
+    with ThreadPoolExecutor(threads, initializer=share_managers) as pool:
         try:
             futures.extend(pool.submit(job) for job in jobs)
             for future in as_completed(futures):
@@ -74,19 +78,24 @@ def kernel_options(opened: set[Path]) -> Iterator[dict[str, Any]]:
                 super().__init__(**options)
                 _thread.managers.append(self)
 
-        # Unix sockets where possible: kernels that start side by side can race for a TCP port.
-        usable = os.name == "posix" and len(os.fsencode(sockets)) <= LONGEST_SOCKET_PATH
-        address = {"transport": "ipc", "ip": sockets} if usable else {}
         yield {
             "kernel_name": "python3",
             "kernel_manager_class": Manager,
-            "config": Config(KernelManager={"connection_file": f"{sockets}.json", **address}),
+            "config": Config(KernelManager=_connection(sockets)),
             "shell_timeout_interval": 1,  # How soon a killed kernel is missed.
             "shutdown_kernel": "immediate",
             # This quiets the kernel's own log; cells keep their warnings.
             "extra_arguments": ["--log-level=ERROR", "--HistoryManager.enabled=False"],
         }
         opened.update(DATA / name for name in log.read_text("utf-8").splitlines())
+
+
+def _connection(sockets: str) -> dict[str, str]:
+    """Unix sockets where possible: kernels that start side by side can race for a TCP port."""
+    settings = {"connection_file": f"{sockets}.json"}
+    if os.name == "posix" and len(os.fsencode(sockets)) <= LONGEST_SOCKET_PATH:
+        settings |= {"transport": "ipc", "ip": sockets}
+    return settings
 
 
 def serve() -> None:

@@ -15,6 +15,7 @@ Cell = dict[str, Any]
 SOLUTION_HEADING = "#### Solution"  # In a cell of its own, it folds all up to the next exercise.
 # "Run All" in JupyterLab unfolds the last cell, which must therefore be no part of a solution.
 LAST_HEADING = "#### End of the exercises"
+DEFAULTS_COMMENT = "# The text describes the run with these default values."
 _LINK = re.compile(r"\[([^\[\]]+)\]\((?:\.\./\w+/)?(\w+)\.(?:ipynb|md)\)")
 
 
@@ -65,49 +66,86 @@ def code_cell(text: str, *tags: str) -> Cell:
     return cell | {"execution_count": None, "outputs": []}
 
 
-def _assignments(cell: Cell) -> dict[str, ast.expr]:
+def under_title(notebook: Notebook, text: str) -> Notebook:
+    """With a paragraph between the title and whatever follows it."""
+    first, *others = notebook["cells"]
+    title, _, opening = first["source"].partition("\n")
+    first = first | {"source": f"{title}\n\n{text}\n\n{opening.lstrip()}"}
+    return notebook | {"cells": [first, *others]}
+
+
+def _assignments(notebook: Notebook, tag: str) -> dict[str, ast.expr]:
+    """What the cells with this tag assign to each plain name."""
+    assigned: dict[str, ast.expr] = {}
+    for cell in notebook["cells"]:
+        if tagged(cell, tag):
+            assigned |= _assignments_in(cell["source"])
+    return assigned
+
+
+def _assignments_in(code: str) -> dict[str, ast.expr]:
     return {
         statement.targets[0].id: statement.value
-        for statement in ast.parse(cell["source"]).body
+        for statement in ast.parse(code).body
         if isinstance(statement, ast.Assign) and isinstance(statement.targets[0], ast.Name)
     }
 
 
 def parameters_of(notebook: Notebook) -> dict[str, str]:
-    """Each parameter's default, as it is written."""
-    cells = [cell for cell in notebook["cells"] if tagged(cell, "parameters")]
-    return {name: ast.unparse(node) for cell in cells for name, node in _assignments(cell).items()}
+    """Each parameter's value, as code."""
+    return {name: ast.unparse(node) for name, node in _assignments(notebook, "parameters").items()}
+
+
+def parameter_values(notebook: Notebook) -> dict[str, Any]:
+    """Each parameter's value. One that is no literal stays code."""
+    values = {}
+    for name, code in parameters_of(notebook).items():
+        try:
+            values[name] = ast.literal_eval(code)
+        except ValueError:
+            values[name] = code
+    return values
 
 
 def with_one_parameters_cell(notebook: Notebook) -> Notebook:
     """Move papermill's injected values into the documented cell, in place of the defaults."""
-    notebook = copy.deepcopy(notebook)
-    injected = [cell for cell in notebook["cells"] if tagged(cell, "injected-parameters")]
-    values = {name: node for cell in injected for name, node in _assignments(cell).items()}
-    notebook["cells"] = [cell for cell in notebook["cells"] if cell not in injected]
+    injected = _assignments(notebook, "injected-parameters")
+    cells = []
     for cell in notebook["cells"]:
-        if not tagged(cell, "parameters"):
+        if tagged(cell, "parameters"):
+            cells.append(cell | {"source": _with_values(cell["source"], injected)})
+        elif not tagged(cell, "injected-parameters"):
+            cells.append(cell)
+    return copy.deepcopy(notebook | {"cells": cells})
+
+
+def _with_values(code: str, values: dict[str, ast.expr]) -> str:
+    """The code with other values in its assignments, and with its comments kept."""
+    lines = code.encode().split(b"\n")  # ast counts columns in bytes.
+    # From the end, so that no change moves the places of those still to come.
+    for name, default in reversed(_assignments_in(code).items()):
+        if name not in values:
             continue
-        lines = cell["source"].encode().split(b"\n")  # ast counts columns in bytes.
-        for name, node in reversed(_assignments(cell).items()):
-            if name in values:
-                first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
-                before, after = lines[first][: node.col_offset], lines[last][node.end_col_offset :]
-                lines[first : last + 1] = [before + ast.unparse(values[name]).encode() + after]
-        cell["source"] = b"\n".join(lines).decode()
-    return notebook
+        first = default.lineno - 1
+        last = (default.end_lineno or default.lineno) - 1
+        before = lines[first][: default.col_offset]
+        after = lines[last][default.end_col_offset :]
+        lines[first : last + 1] = [before + ast.unparse(values[name]).encode() + after]
+    return b"\n".join(lines).decode()
 
 
 def standalone(notebook: Notebook, neighbours: Collection[str] = ()) -> Notebook:
     """For use away from the book: links to anything but ``neighbours`` become plain titles."""
 
     def relink(link: re.Match[str]) -> str:
-        return f"[{link[1]}]({link[2]}.ipynb)" if link[2] in neighbours else f"*{link[1]}*"
+        title, target = link.groups()
+        if target in neighbours:
+            return f"[{title}]({target}.ipynb)"
+        return f"*{title}*"
 
-    cells = [
-        cell | {"source": _LINK.sub(relink, cell["source"])}
-        if cell["cell_type"] == "markdown"
-        else cell
-        for cell in notebook["cells"]
-    ]
+    cells = []
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            cell = cell | {"source": _LINK.sub(relink, cell["source"])}
+        cells.append(cell)
     return notebook | {"cells": cells}

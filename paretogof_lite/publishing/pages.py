@@ -20,6 +20,9 @@ from .notebooks import (
     tagged,
 )
 
+SOLUTION_FOLD = '<details class="fold solution"><summary>Solution</summary>'
+_BOLD_OPENING = re.compile(r"(?:### )?\*\*(.+?)\*\*")
+
 
 def flatten_links(text: str) -> str:
     """Notebooks and prose pages sit in one folder of the site."""
@@ -31,9 +34,7 @@ def as_page(name: str, notebook: Notebook, stage: Path) -> Notebook:
     cells: list[Cell] = []
     for is_solution, group in groupby(notebook["cells"], lambda cell: tagged(cell, "solution")):
         if is_solution:
-            cells.append(
-                markdown_cell('<details class="fold solution"><summary>Solution</summary>')
-            )
+            cells.append(markdown_cell(SOLUTION_FOLD))
         for cell in group:
             if cell["cell_type"] == "code":
                 cells += _code(cell, stage / f"{name}-{len(cells)}")
@@ -46,10 +47,11 @@ def as_page(name: str, notebook: Notebook, stage: Path) -> Notebook:
 
 def _prose(cell: Cell) -> Cell:
     text = flatten_links(cell["source"]).removeprefix("**Solution.**").lstrip()
-    kind = next((tag for tag in ("exercise", "theorem") if tagged(cell, tag)), None)
-    if kind and (title := re.match(r"(?:### )?\*\*(.+?)\*\*", text)):
-        body = text[title.end() :].strip()
-        text = f"::::{{admonition}} {title[1]}\n:class: {kind}\n\n{body}\n::::"
+    title = _BOLD_OPENING.match(text)
+    for box in ("exercise", "theorem"):
+        if title and tagged(cell, box):
+            body = text[title.end() :].strip()
+            return markdown_cell(f"::::{{admonition}} {title[1]}\n:class: {box}\n\n{body}\n::::")
     return markdown_cell(text)
 
 

@@ -10,11 +10,28 @@ from ..locations import ROOT
 from .execution import check_parameters
 from .notebooks import Notebook, parameters_of
 
+Setting = tuple[str, str, Any]  # A notebook, or "" for all; a parameter; and its value.
+
 
 def resolve(
     notebooks: dict[str, Notebook], profile: str, overrides: Sequence[str]
 ) -> dict[str, dict[str, Any]]:
     """An override is ``NOTEBOOK.NAME=VALUE``, or ``NAME=VALUE`` for all that have ``NAME``."""
+    values: dict[str, dict[str, Any]] = {name: {} for name in notebooks}
+    for target, parameter, value in [*_settings(profile), *map(_parse, overrides)]:
+        for name in _targets(notebooks, target, parameter):
+            check_parameters(name, notebooks[name], {parameter: value})
+            values[name][parameter] = value
+    return values
+
+
+def example_for(name: str) -> dict[str, Any]:
+    """The parameters in the papermill command that a notebook's page shows."""
+    settings = _settings("example")
+    return {key: value for target, key, value in settings if target == _unnumbered(name)}
+
+
+def _settings(profile: str) -> list[Setting]:
     profiles = tomllib.loads((ROOT / "profiles.toml").read_text(encoding="utf-8"))
     check_choice("profile", profile, profiles)
     settings = []
@@ -23,38 +40,36 @@ def resolve(
             settings += [(key, name, value) for name, value in entry.items()]
         else:
             settings.append(("", key, entry))
-    values: dict[str, dict[str, Any]] = {name: {} for name in notebooks}
-    for target, parameter, value in [*settings, *map(_parse, overrides)]:
-        for name in _targets(notebooks, target, parameter):
-            check_parameters(name, notebooks[name], {parameter: value})
-            values[name][parameter] = value
-    return values
+    return settings
+
+
+def _unnumbered(name: str) -> str:
+    return name.lstrip("0123456789_")
 
 
 def _targets(notebooks: dict[str, Notebook], target: str, parameter: str) -> list[str]:
+    """The notebooks that a setting applies to."""
     if target:
-        unnumbered = {name.lstrip("0123456789_"): name for name in notebooks}
-        name = unnumbered.get(target, target)
+        full_names = {_unnumbered(name): name for name in notebooks}
+        name = full_names.get(target, target)
         check_choice("notebook", name, notebooks)
         return [name]
-    holders = [name for name, notebook in notebooks.items() if parameter in parameters_of(notebook)]
+    parameters = {name: parameters_of(notebook) for name, notebook in notebooks.items()}
+    holders = [name for name in notebooks if parameter in parameters[name]]
     if not holders:
-        known = sorted(
-            {name for notebook in notebooks.values() for name in parameters_of(notebook)}
-        )
-        raise ValueError(
-            f"No notebook has a parameter {parameter!r}. They have: {', '.join(known)}."
-        )
+        known = ", ".join(sorted(set().union(*parameters.values())))
+        raise ValueError(f"No notebook has a parameter {parameter!r}. They have: {known}.")
     return holders
 
 
-def _parse(override: str) -> tuple[str, str, Any]:
+def _parse(override: str) -> Setting:
     key, equals, text = override.partition("=")
     if not equals:
         raise ValueError(f"Write the parameter {override!r} as NOTEBOOK.NAME=VALUE or NAME=VALUE.")
     target, _, parameter = key.strip().rpartition(".")
+    if text in ("true", "false"):  # As profiles.toml spells them.
+        return target, parameter, text == "true"
     try:
-        value = ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+        return target, parameter, ast.literal_eval(text)
     except (ValueError, SyntaxError):
-        value = text
-    return target, parameter, value
+        return target, parameter, text

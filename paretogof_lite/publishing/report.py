@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import matplotlib
 from markdown_it import MarkdownIt
@@ -18,6 +19,7 @@ table { border-collapse: collapse; font-size: .9rem; margin: 1rem 0 } div, pre {
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
 .summary th { white-space: nowrap }
 """
+_MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
 
 def as_page(show: Callable[[], None]) -> str:
@@ -25,21 +27,22 @@ def as_page(show: Callable[[], None]) -> str:
     matplotlib.use("agg")
     with collected() as outputs:
         show()
-    render, parts = MarkdownIt("commonmark", {"html": False}).render, []
-    for data, marks in outputs:
-        if "caption" in marks:
-            parts.append(
-                f'<figure><img alt="{escape(marks["alt"])}" src="data:image/png;base64,'
-                f'{b64encode(data["image/png"]).decode()}">'
-                f"<figcaption>{escape(marks['caption'])}</figcaption></figure>"
-            )
-        elif "text/html" in data:
-            parts.append(f"<div>{data['text/html']}</div>")
-        elif not marks.get("repeats_caption"):
-            parts.append(render(data["text/markdown"]))
+    parts = [_as_html(data, marks) for data, marks in outputs if not marks.get("repeats_caption")]
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>Is this tail Pareto?</title><style>{STYLE}</style></head>\n"
         f"<body><h1>Is this tail Pareto?</h1>\n{''.join(parts)}</body></html>\n"
     )
+
+
+def _as_html(data: dict[str, Any], marks: dict[str, Any]) -> str:
+    if "caption" in marks:
+        image = b64encode(data["image/png"]).decode()
+        return (
+            f'<figure><img alt="{escape(marks["alt"])}" src="data:image/png;base64,{image}">'
+            f"<figcaption>{escape(marks['caption'])}</figcaption></figure>"
+        )
+    if "text/html" in data:
+        return f"<div>{data['text/html']}</div>"
+    return str(_MARKDOWN.render(data["text/markdown"]))

@@ -1,14 +1,13 @@
 """Executed copies of the notebooks, kept for as long as nothing they depend on changes."""
 
-import ast
 import hashlib
 import json
 import os
 import platform
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -19,7 +18,8 @@ from ..locations import DATA, PACKAGE, SHARED_CHECKPOINTS, write_atomically
 from ..paper.resampling import usable_cores
 from .execution import execute, import_quickly
 from .jupyter import side_by_side
-from .notebooks import Notebook, dumps, markdown_cell, parameters_of, read, sources
+from .notebooks import Notebook, dumps, parameter_values, read, sources, under_title
+from .wheel import files_in
 
 DELHI = "09_delhi"
 STORED_DELHI = DATA / "stored" / f"{DELHI}.ipynb"
@@ -29,6 +29,7 @@ STORED_NOTE = (
     "`paretogof data`) and build again."
 )
 LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "seaborn", "sympy", "papermill")
+MOST_KERNELS = 4  # Each loads the numerical libraries anew, and may start workers of its own.
 
 
 def versions(*more: str) -> dict[str, str]:
@@ -43,12 +44,8 @@ def _hash(path: Path) -> str:
 
 def hashes_in(folder: Path) -> dict[str, str]:
     """Of every file, by relative name; not of caches, hidden files or a wheel's book sources."""
-    files = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
-    return {
-        name.as_posix(): _hash(path)
-        for name, path in files.items()
-        if not any(part.startswith((".", "__pycache__", "_sources")) for part in name.parts)
-    }
+    files = files_in(folder)
+    return {name: _hash(path) for name, path in files.items() if not name.startswith("_sources/")}
 
 
 def digest_of(*content: Any) -> str:
@@ -57,11 +54,8 @@ def digest_of(*content: Any) -> str:
 
 def _own_files(notebook: Notebook, values: dict[str, Any]) -> dict[str, str]:
     """The hashes of the files that a notebook's parameters name."""
-    names = list(values.values())
-    for parameter, default in parameters_of(notebook).items():
-        with suppress(ValueError):  # A default need not be a literal.
-            names += [] if parameter in values else [ast.literal_eval(default)]
-    paths = [os.path.expanduser(name) for name in names if isinstance(name, str)]
+    used = parameter_values(notebook) | values
+    paths = [os.path.expanduser(value) for value in used.values() if isinstance(value, str)]
     return {path: _hash(Path(path)) for path in paths if os.path.isfile(path)}
 
 
@@ -72,39 +66,53 @@ def run_all(
     report: Callable[[str], None],
 ) -> dict[str, Notebook]:
     """Execute the notebooks that are out of date, side by side, and return them all."""
-    package, data = digest_of(hashes_in(PACKAGE), versions()), hashes_in(DATA)
-    done, stale = {}, {}
+    package = digest_of(hashes_in(PACKAGE), versions())
+    data = hashes_in(DATA)
+    copies = {name: folder / f"{name}.ipynb" for name in notebooks}
+    stand_ins = {}
+    jobs = []
     for name, source in notebooks.items():
-        record = _record_of(folder / f"{name}.ipynb")
+        last_run = _record_of(copies[name])
         inputs = digest_of(package, source, values[name], _own_files(source, values[name]))
         if name == DELHI and datasets.find_delhi() is None:
             report(f"{name}: no Delhi data, so the stored copy stands in, with default parameters")
-            done[name] = _stored_delhi()
-        elif record.get("inputs") == inputs and record["data"].items() <= data.items():
+            stand_ins[name] = _stored_delhi()
+        elif last_run.get("inputs") == inputs and last_run["data"].items() <= data.items():
             report(f"{name}: up to date")
-            done[name] = read(folder / f"{name}.ipynb")
         else:
-            stale[name] = (record.get("seconds", 0), inputs)
+            job = partial(_renew, copies[name], source, values[name], inputs, data, report)
+            jobs.append((last_run.get("seconds", 0), job))
+    _slowest_first(jobs)
+    return {name: stand_ins.get(name) or read(copies[name]) for name in notebooks}
 
-    def run(name: str, inputs: str) -> None:
-        started = time.perf_counter()
-        opened: set[Path] = set()
-        executed = execute(name, notebooks[name], values[name], opened=opened)
-        seconds = round(time.perf_counter() - started, 1)
-        used = {file: digest for file, digest in data.items() if DATA / file in opened}
-        executed["metadata"]["paretogof"] = {"inputs": inputs, "data": used, "seconds": seconds}
-        write_atomically(folder / f"{name}.ipynb", dumps(executed))
-        report(f"{name}: executed in {seconds} s")
-        done[name] = read(folder / f"{name}.ipynb")
 
-    if stale:
-        import_quickly("papermill")  # Here, and not in a thread, where Ctrl-C would wait for it.
-        # Slowest first, as far as that is known, so that the cores finish together.
-        order = sorted(stale, key=lambda name: -stale[name][0])
-        with _shared_checkpoints():
-            jobs = [partial(run, name, stale[name][1]) for name in order]
-            side_by_side(jobs, min(usable_cores(), 4))
-    return {name: done[name] for name in notebooks}
+def _renew(
+    copy: Path,
+    source: Notebook,
+    values: dict[str, Any],
+    inputs: str,
+    data: dict[str, str],
+    report: Callable[[str], None],
+) -> None:
+    """Write an executed copy, which records its inputs and the hashes of the data it opened."""
+    started = time.perf_counter()
+    opened: set[Path] = set()
+    executed = execute(copy.stem, source, values, opened=opened)
+    seconds = round(time.perf_counter() - started, 1)
+    used = {file: digest for file, digest in data.items() if DATA / file in opened}
+    executed["metadata"]["paretogof"] = {"inputs": inputs, "data": used, "seconds": seconds}
+    write_atomically(copy, dumps(executed))
+    report(f"{copy.stem}: executed in {seconds} s")
+
+
+def _slowest_first(jobs: Sequence[tuple[float, Callable[[], None]]]) -> None:
+    """Run jobs in the order of the seconds they last took, so that the cores finish together."""
+    if not jobs:
+        return
+    import_quickly("papermill")  # Here, and not in a thread, where Ctrl-C would wait for it.
+    ordered = [job for _, job in sorted(jobs, key=lambda timed: -timed[0])]
+    with _shared_checkpoints():
+        side_by_side(ordered, min(usable_cores(), MOST_KERNELS))
 
 
 @contextmanager
@@ -118,8 +126,7 @@ def _shared_checkpoints() -> Iterator[None]:
 
 
 def _stored_delhi() -> Notebook:
-    stored = read(STORED_DELHI)
-    stored["cells"].insert(1, markdown_cell(STORED_NOTE))
+    stored = under_title(read(STORED_DELHI), STORED_NOTE)
     stored["metadata"]["paretogof"] = {"stored": True}
     return stored
 

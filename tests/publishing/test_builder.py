@@ -20,7 +20,7 @@ METADATA = notebooks.read(notebooks.sources()["index"])["metadata"]
 def write(path, code, text=""):
     cells = [
         markdown_cell(f"# Title\n{text}"),
-        code_cell("k = 1  # Why.", "parameters"),
+        code_cell(f"{notebooks.DEFAULTS_COMMENT}\nk = 1  # Why.", "parameters"),
         code_cell(code),
     ]
     path.write_text(notebooks.dumps({"nbformat": 4, "metadata": METADATA, "cells": cells}))
@@ -107,6 +107,9 @@ def test_a_build_and_the_failures_that_leave_it_whole(book, monkeypatch):
     page = front.read_text("utf-8")
     assert "k is 7" in page
     assert page.count("# Why.") == 1
+    assert "run with other parameters" in page and "these default values" not in page
+    download = (front.parent / "_sources/index.ipynb").read_text("utf-8")
+    assert "`k = 7`" in download and "papermill index.ipynb out.ipynb" in download
     assert "mybinder" not in page and "github.com" not in page
     assert (book / "notebooks/index.ipynb").read_bytes() == source
 
@@ -148,7 +151,13 @@ def test_other_peoples_files_are_safe(book):
         builder.build_book(book / "book" / "out")
 
 
-@pytest.mark.parametrize("profile", ["default", "quick", "full"])
+def test_a_copy_without_the_sources_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(notebooks, "NOTEBOOKS", tmp_path / "absent")
+    with pytest.raises(ValueError, match="lacks the book's sources"):
+        builder.build_book(tmp_path / "out")
+
+
+@pytest.mark.parametrize("profile", ["default", "quick", "full", "example"])
 def test_profiles_name_real_parameters(profile):
     sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
     values = profiles.resolve(sources, profile, ["variance.sizes=[10, 20]", "estimator=mme"])
