@@ -1,8 +1,10 @@
-"""Notebooks and programs written for the first release keep working."""
+"""Notebooks and programs written for an earlier release keep working."""
 
+import json
 import subprocess
 import sys
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +12,13 @@ import pytest
 
 import paretogof_lite as pg
 from paretogof_lite._moved import MOVED
+from paretogof_lite.publishing import notebooks
 
-IMPORTS = Path(__file__).parents[1] / "reference/780e0cc/imports.txt"
+REFERENCE = Path(__file__).parents[1] / "reference"
+IMPORTS = REFERENCE / "780e0cc/imports.txt"
+NAMES = REFERENCE / "af059c0/names.txt"
+# Each parameter that a notebook had in any release, with its latest released default.
+PARAMETERS = json.loads((REFERENCE / "notebook_parameters.json").read_text())
 # Every module path and name that the notebooks, the benchmark and the manual of 1.0.0 use.
 RELEASED = {
     "": "Design Distribution GofResult ParetoWarning Statistic ThresholdScan "
@@ -91,3 +98,15 @@ def test_imports_of_released_notebooks(line):
     names = {}
     exec(line, names)
     assert set(line.partition(" import ")[2].split(", ")) <= names.keys()
+
+
+@pytest.mark.parametrize("name", NAMES.read_text().splitlines()[1:])
+def test_names_of_the_notebooks_with_two_imports(name):
+    import_module("paretogof_lite.notebook")
+    assert attrgetter(name)(pg) is not None
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_a_notebook_keeps_its_parameters_and_their_defaults(name):
+    today = notebooks.parameter_values(notebooks.read(notebooks.sources()[name]))
+    assert {key: today.get(key, "missing") for key in PARAMETERS[name]} == PARAMETERS[name]
