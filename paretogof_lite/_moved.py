@@ -8,6 +8,7 @@ from types import ModuleType
 
 
 def _same(old: str, new: str, names: str) -> dict[str, str]:
+    """Modules that went from the package ``old`` to the package ``new``, under the same names."""
     return {f"{old}.{name}".lstrip("."): f"{new}.{name}" for name in names.split()}
 
 
@@ -94,10 +95,15 @@ class _OldPaths(MetaPathFinder, Loader):
         return ModuleSpec(name, self, is_package=any(key.startswith(f"{old}.") for key in MOVED))
 
     def exec_module(self, module: ModuleType) -> None:
-        for home in MOVED[module.__name__.partition(".")[2]].split():
+        old_path = module.__name__.partition(".")[2]
+        for home in MOVED[old_path].split():
             names = vars(import_module(f".{home}", __package__))
-            vars(module).update({k: v for k, v in names.items() if not k.startswith("__")})
-            vars(module).update({old: names[new] for old, new in RENAMED.items() if new in names})
+            for name, value in names.items():
+                if not name.startswith("__"):
+                    setattr(module, name, value)
+            for old, new in RENAMED.items():
+                if new in names:
+                    setattr(module, old, names[new])
 
 
 def install() -> None:

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import shutil
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -44,9 +44,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         try:
             with draft.open("wb") as file:
                 if old:
-                    with suppress(OSError, AttributeError):  # Needs privileges, and Unix.
-                        os.chown(draft, old.st_uid, old.st_gid)
-                    shutil.copymode(target, draft)
+                    _inherit_rights(draft, old)
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
@@ -56,6 +54,12 @@ def write_atomically(path: Path, content: str | bytes) -> None:
                 draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _inherit_rights(draft: Path, old: os.stat_result) -> None:
+    with suppress(OSError, AttributeError):  # Needs privileges, and Unix.
+        os.chown(draft, old.st_uid, old.st_gid)
+    draft.chmod(stat.S_IMODE(old.st_mode))
 
 
 @contextmanager
@@ -68,14 +72,12 @@ def locked(path: Path, *, folder: bool = False, wait: bool = False) -> Iterator[
     from filelock import FileLock, Timeout
 
     target = Path(os.path.realpath(path))
-    name = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]  # Short for any name.
-    marker = target / ".paretogof.lock" if folder else target.with_name(f".paretogof-{name}.lock")
+    marker = _lock_file(target, folder)
     lock = FileLock(marker, timeout=-1 if wait else 0)
     with writing(path):
         marker.parent.mkdir(parents=True, exist_ok=True)
         if not folder:
-            with suppress(FileNotFoundError):
-                os.close(os.open(target, os.O_WRONLY | getattr(os, "O_NONBLOCK", 0)))
+            _check_writable(target)
         try:
             lock.acquire()
         except Timeout:
@@ -88,3 +90,16 @@ def locked(path: Path, *, folder: bool = False, wait: bool = False) -> Iterator[
         with suppress(OSError):  # Before the release, so that nobody else's lock is removed.
             marker.unlink()
         lock.release()
+
+
+def _lock_file(target: Path, folder: bool) -> Path:
+    if folder:
+        return target / ".paretogof.lock"
+    name = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]  # Short for any name.
+    return target.with_name(f".paretogof-{name}.lock")
+
+
+def _check_writable(file: Path) -> None:
+    """Open the file if it exists, without changing it or waiting for the reader of a pipe."""
+    with suppress(FileNotFoundError):
+        os.close(os.open(file, os.O_WRONLY | getattr(os, "O_NONBLOCK", 0)))

@@ -19,7 +19,14 @@ from ..checks import ParetoWarning
 from ..paper.statistics import TESTS
 
 LABELS = {key: test.label for key, test in TESTS.items()} | {"mle": "MLE", "mme": "MME"}
-
+DOTS_PER_INCH = 130  # Sharp on a fine screen, and still a small file.
+PIXELS_PER_INCH = 96  # As browsers count them.
+FLOAT_FORMAT = ".3f"
+ORANGE_RGB, BLUE_RGB = "222,143,5", "1,115,178"  # Those of the figures' palette.
+DEEPEST_SHADE = 0.45  # An opacity at which text stays legible, on a light page and on a dark one.
+PLAIN_EXPONENTS = range(-6, 15)  # Beyond them, a number has too many zeros to count.
+_KEYWORD = r'\b[a-z]+="[\w%]+"'  # Such as run="auto".
+_MARKUP = r"[\\`*_\[\]<>&$!#|~{}:@]"
 
 Output = tuple[dict[str, Any], dict[str, Any]]  # Content by its type, and the builder's marks.
 _collectors: list[list[Output]] = []
@@ -41,7 +48,10 @@ def _publish(data: dict[str, Any], image: dict[str, Any] | None = None, **marks:
         return
     from IPython.display import display
 
-    display(data, raw=True, metadata=({"image/png": image} if image else {}) | {"paretogof": marks})
+    metadata = {"paretogof": marks}
+    if image:
+        metadata["image/png"] = image
+    display(data, raw=True, metadata=metadata)
 
 
 def say(text: str) -> None:
@@ -56,21 +66,21 @@ def show_html(html: str) -> None:
 def show(figure: Figure, caption: str) -> None:
     """Show a figure over its caption. The figure's label is its alt text."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+    figure.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
     plt.close(figure)
     alt = str(figure.get_label())
-    size = {"width": round(figure.get_figwidth() * 96), "alt": alt}
+    size = {"width": round(figure.get_figwidth() * PIXELS_PER_INCH), "alt": alt}
     _publish({"image/png": image.getvalue(), "text/plain": alt}, size, caption=caption, alt=alt)
     _publish({"text/markdown": f"*{caption}*", "text/plain": caption}, repeats_caption=True)
 
 
-def table(frame: pd.DataFrame, digits: str | Mapping[Any, str] = ".3f") -> None:
+def table(frame: pd.DataFrame, digits: str | Mapping[Any, str] = FLOAT_FORMAT) -> None:
     """Show a table, with tests and estimators under their printed names.
 
     ``digits`` is the format of all floats, or a format for each column that it names.
     """
     formats = {} if isinstance(digits, str) else digits
-    default = digits if isinstance(digits, str) else ".3f"
+    default = digits if isinstance(digits, str) else FLOAT_FORMAT
 
     def text(value: Any, column: Any) -> str:
         if column in formats and isinstance(value, Real):
@@ -90,9 +100,12 @@ def rate_table(frame: pd.DataFrame, *, level: float | None = None, decimals: int
     """
 
     def text(rate: float, _: Any) -> str:
-        depth = rate if level is None else min(abs(rate - level) / level, 1)
-        colour = "222,143,5" if level is not None and rate > level else "1,115,178"
-        shade = f"background-color:rgba({colour},{0.45 * depth:.2f})"
+        if level is None:
+            depth, colour = rate, BLUE_RGB
+        else:
+            depth = min(abs(rate - level) / level, 1)
+            colour = ORANGE_RGB if rate > level else BLUE_RGB
+        shade = f"background-color:rgba({colour},{DEEPEST_SHADE * depth:.2f})"
         return f'<span class="rate" style="{shade}">{100 * rate:.{decimals}f}</span>'
 
     _show_cells(frame, text, "rates")
@@ -102,13 +115,13 @@ def _show_cells(frame: pd.DataFrame, html: Callable[[Any, Any], str], kind: str 
     def label(key: Any) -> Any:
         return escape(LABELS.get(key, key)) if isinstance(key, str) else key
 
-    rows = [
-        [
-            "–" if pd.isna(value) is True else html(value, column)
-            for column, value in zip(frame.columns, row, strict=True)
-        ]
-        for row in frame.itertuples(index=False, name=None)
-    ]
+    def entry(value: Any, column: Any) -> str:
+        if pd.isna(value) is True:  # For a list, pandas answers with an array.
+            return "–"
+        return html(value, column)
+
+    plain_rows = frame.itertuples(index=False, name=None)
+    rows = [list(map(entry, row, frame.columns)) for row in plain_rows]
     cells = pd.DataFrame(rows, frame.index, frame.columns).rename(index=label, columns=label)
     cells.index.names = [name and escape(str(name)) for name in frame.index.names]
     cells.columns.names = [name and escape(str(name)) for name in frame.columns.names]
@@ -124,32 +137,44 @@ def number(value: float, digits: int = 3) -> str:
         return {math.inf: "infinite", -math.inf: "minus infinity"}.get(value, "undefined")
     rounded = f"{value:.{digits - 1}e}"
     exponent = int(rounded.partition("e")[2])
-    text = f"{float(rounded):,.{max(digits - 1 - exponent, 0)}f}"
-    return (text if -7 < exponent < 15 else rounded).replace("-", "−")
+    if exponent in PLAIN_EXPONENTS:
+        decimals = max(digits - 1 - exponent, 0)
+        rounded = f"{float(rounded):,.{decimals}f}"
+    return rounded.replace("-", "−")
 
 
 def share(rate: float, trials: int) -> str:
     """A simulated rate with its standard error: '5.2% ± 0.7'."""
     hits = min(max(rate * trials, 0.5), trials - 0.5)  # A rate of 0 or 1 has an error too.
     error = 100 * math.sqrt(hits * (trials - hits) / trials**3)
-    decimals = int(error < 1.95) + int(error < 0.095)
+    # The error gets one significant digit, or two where it is between 1 and 2 points.
+    if error < 0.095:
+        decimals = 2
+    elif error < 1.95:
+        decimals = 1
+    else:
+        decimals = 0
     return f"{100 * rate:.{decimals}f}% ± {error:.{decimals}f}"
 
 
 def listed(items: Iterable[Any], empty: str = "none") -> str:
     """'a, b and c', with tests under their printed names."""
     words = [literal(LABELS.get(item, str(item))) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or empty
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} and {words[-1]}"
+    return "".join(words) or empty
 
 
 def literal(text: str) -> str:
     """Text that Markdown will show as it is: no markup, link or formula."""
 
     def escaped(found: re.Match[str]) -> str:
-        # As code, a keyword's quotes stay straight, so that it can be copied.
-        return f"`{found[0]}`" if len(found[0]) > 1 else f"&#{ord(found[0])};"
+        if found["keyword"]:  # As code its quotes stay straight, so that it can be copied.
+            return f"`{found[0]}`"
+        return f"&#{ord(found[0])};"
 
-    return re.sub(r'\b[a-z]+="[\w%]+"|[\\`*_\[\]<>&$!#|~{}:@]', escaped, " ".join(text.split()))
+    one_line = " ".join(text.split())
+    return re.sub(f"(?P<keyword>{_KEYWORD})|{_MARKUP}", escaped, one_line)
 
 
 def p_equals(pvalue: float) -> str:

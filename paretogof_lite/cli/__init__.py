@@ -17,6 +17,9 @@ from .publish import book, data
 from .simulate import reproduce, simulate
 from .teach import handouts, mark
 
+FAILED, WRONG_USAGE = 1, 2  # Exit statuses.
+SIGNALLED = 128  # As in a shell, the status after a signal is this plus the signal's number.
+
 
 @click.group(
     commands=[test, scan, compare, report, simulate, reproduce, book, handouts, mark, data],
@@ -34,25 +37,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(), _stopping_cleanly():
-            warnings.showwarning = lambda message, *_, **__: click.echo(
-                f"Warning: {message}", err=True
-            )
+            warnings.showwarning = _show_warning
             paretogof.main(arguments, "paretogof", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
-        return 2
+        return WRONG_USAGE
     except click.ClickException as error:
         return _fail(error.format_message(), error.exit_code)
     except click.Abort as abort:
         gc.freeze()  # Or Python would first search all that was imported for garbage.
-        cause = abort.__cause__
-        number = cause.args[0] if isinstance(cause, _Terminated) else signal.SIGINT
-        return _fail(" ".join(["Interrupted.", *getattr(cause, "__notes__", ())]), 128 + number)
+        return _interrupted(abort.__cause__)
     except MemoryError:
-        return _fail("Out of memory. Ask for less: a higher threshold, or fewer samples.", 1)
+        return _fail("Out of memory. Ask for less: a higher threshold, or fewer samples.", FAILED)
     except (ValueError, OSError) as error:
-        return _fail(str(error), 1)
+        return _fail(str(error), FAILED)
     return 0
+
+
+def _show_warning(message: Warning | str, *where: object, **more: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+def _interrupted(cause: BaseException | None) -> int:
+    """Whatever was stopped may have added a note on how to resume."""
+    number = cause.args[0] if isinstance(cause, _Terminated) else signal.SIGINT
+    notes = getattr(cause, "__notes__", ())
+    return _fail(" ".join(["Interrupted.", *notes]), SIGNALLED + number)
 
 
 class _Terminated(KeyboardInterrupt):
@@ -66,10 +76,7 @@ def _stopping_cleanly() -> Iterator[None]:
     def stop(number: int, frame: object) -> None:
         raise _Terminated(number)
 
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    allowed = threading.current_thread() is threading.main_thread()
-    # One that is ignored, as under nohup, stays so.
-    numbers = [n for n in numbers if allowed and signal.getsignal(n) == signal.SIG_DFL]
+    numbers = _signals_to_catch()
     for number in numbers:
         signal.signal(number, stop)
     try:
@@ -77,6 +84,14 @@ def _stopping_cleanly() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
+
+
+def _signals_to_catch() -> list[int]:
+    if threading.current_thread() is not threading.main_thread():  # Only it may catch any.
+        return []
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # One that is ignored, as under nohup, stays so.
+    return [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
 
 
 def _fail(message: str, status: int) -> int:

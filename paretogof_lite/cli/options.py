@@ -28,6 +28,8 @@ class Command(click.Command):
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """One decorator that acts like these, written one above the other."""
+
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
