@@ -17,6 +17,8 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 MIN_VALUES = 3  # G_M averages over triples.
 MAX_RESAMPLES = 1_000_000
+_LARGEST_IN_FULL = 1e15  # Beyond it, a float no longer holds every digit of a whole number.
+_EXTRA_DIGITS = 3  # The most that are added to tell the ends of a range apart.
 _SHORT_FLOATS = (np.float32, np.float16)
 
 
@@ -58,35 +60,59 @@ def option(name: str) -> str:
 
 def typed(**options: Any) -> str:
     """Options as the user would type them. ``...`` stands for a column of the user's own."""
-
-    def text(value: Any) -> str:
-        if value is ... or isinstance(value, np.ndarray):
-            return either("...", "COLUMN")
-        if isinstance(value, str):
-            return either(f'"{value}"', shlex.quote(value))
-        is_short = isinstance(value, float) and float(f"{value:.12g}") == value
-        return f"{value:.12g}" if is_short else str(value)
-
     if _ON_COMMAND_LINE.get():
-        return " ".join(option(k) + f" {text(v)}" * (v is not True) for k, v in options.items())
-    inside = [k for k in options if k in _RECORDING | {"resolution"}]
-    inside = inside if _RECORDING & {*inside} else []
-    keywords = {k: f"{k}={text(v)}" for k, v in options.items()}
-    recorded = ", ".join(map(keywords.pop, inside))
-    return ", ".join([f"Observations(x, {recorded})"] * bool(inside) + [*keywords.values()])
+        return " ".join(_as_flag(name, value) for name, value in options.items())
+    return _as_keywords(options)
+
+
+def _as_flag(name: str, value: Any) -> str:
+    if value is True:
+        return option(name)
+    return f"{option(name)} {_as_typed(value)}"
+
+
+def _as_keywords(options: dict[str, Any]) -> str:
+    """Those that describe the recording go inside a call of ``Observations``."""
+    keywords = {name: f"{name}={_as_typed(value)}" for name, value in options.items()}
+    if _RECORDING.isdisjoint(options):
+        return ", ".join(keywords.values())
+    # A test takes a resolution for plain values only, so here it goes inside too.
+    recording = _RECORDING | {"resolution"}
+    inside = [text for name, text in keywords.items() if name in recording]
+    outside = [text for name, text in keywords.items() if name not in recording]
+    return ", ".join([f"Observations(x, {', '.join(inside)})", *outside])
+
+
+def _as_typed(value: Any) -> str:
+    if value is ... or isinstance(value, np.ndarray):
+        return either("...", "COLUMN")
+    if isinstance(value, str):
+        return either(f'"{value}"', shlex.quote(value))
+    if isinstance(value, float):
+        short = f"{value:.12g}"
+        if float(short) == value:
+            return short
+    return str(value)
 
 
 def amount(value: float, digits: int = 4) -> str:
     """To so many digits; large amounts in full, with commas."""
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    if 10 ** (digits - 1) <= abs(value) < _LARGEST_IN_FULL:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
 
 
 def span(low: float, high: float, digits: int = 4) -> str:
     """'1.2 to 3.4', with the digits that tell the two apart; never from a number to itself."""
+    if low == high == np.inf:
+        return "infinite"
     if high == np.inf:
-        return "infinite" if low == high else f"from {amount(low, digits)}, with no upper end"
-    ends = ((amount(low, more), amount(high, more)) for more in range(digits, digits + 4))
-    return next((f"{a} to {b}" for a, b in ends if a != b), f"just {amount(low, digits)}")
+        return f"from {amount(low, digits)}, with no upper end"
+    for extra in range(_EXTRA_DIGITS + 1):
+        start, end = amount(low, digits + extra), amount(high, digits + extra)
+        if start != end:
+            return f"{start} to {end}"
+    return f"just {amount(low, digits)}"
 
 
 def check_choice(name: str, value: object, valid: Collection[str]) -> None:
@@ -175,7 +201,11 @@ def _widened(x: Any, raw: NDArray[Any]) -> Floats:
     """As doubles, with short floats taken as they print, whichever container holds them."""
     if raw.dtype.type in _SHORT_FLOATS:
         return raw.astype(str).astype(float)
-    items = x if isinstance(x, list | tuple) else raw if raw.dtype.kind == "O" else ()
+    items: Any = ()  # The values as they were given, where each can have a type of its own.
+    if isinstance(x, list | tuple):
+        items = x
+    elif raw.dtype.kind == "O":
+        items = raw
     if raw.ndim == 1 and not set(map(type, items)).isdisjoint(_SHORT_FLOATS):
         return np.array([_as_printed(item) for item in items])
     return raw.astype(float, copy=False)

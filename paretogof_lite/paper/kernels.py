@@ -15,6 +15,7 @@ A = 0.5  # The paper's tuning constant in both weight functions.
 TOLERANCE = 1e-13  # Of the interpolated kernels.
 WIDEST = 16.0  # Beyond it the interpolation needs too many terms.
 BLOCK = 2**16  # Kernel values held at once.
+LEAST_EXPONENT = -200.0  # Its exp is nothing beside the diagonal, and exp is slow to underflow.
 STRIP = 16  # Rows of a kernel matrix taken at once.
 
 
@@ -25,8 +26,7 @@ def kernels(difference: Floats) -> Floats:
     np.square(difference, out=normal)
     np.divide(1.0, np.add(normal, A**2, out=laplace), out=laplace)
     normal *= -1 / (4 * A)
-    # exp(−200) is nothing beside the diagonal, and exp is slow where it underflows.
-    np.exp(normal.clip(-200.0, 0.0, out=normal), out=normal)
+    np.exp(normal.clip(LEAST_EXPONENT, 0.0, out=normal), out=normal)
     return both
 
 
@@ -36,10 +36,10 @@ HEIGHTS = np.array([2 * A, np.sqrt(np.pi / A)])
 def quadratic_forms(points: Floats, weights: Floats) -> Floats:
     """The forms, with shape (kernel, sample, estimator), for points of at least 1."""
     forms = np.empty((2, *weights.shape[:2]))
-    # Samples are grouped by their range, rounded up to a power of √2, to share an interpolant.
-    ranges = np.maximum(points.max(axis=-1) - 1, 1.0)
-    widths = 2 ** (np.ceil(2 * np.log2(ranges)) / 2)
-    narrow = (widths <= WIDEST) & (_degree(np.minimum(widths, WIDEST)) < points.shape[-1])
+    widths = _widths(points)
+    # Interpolation pays where it needs fewer terms than there are points.
+    terms = _degree(np.minimum(widths, WIDEST))
+    narrow = (widths <= WIDEST) & (terms < points.shape[-1])
     for width in np.unique(widths[narrow]):
         rows = widths == width
         forms[:, rows] = _by_interpolation(points[rows], weights[rows], float(width))
@@ -49,6 +49,12 @@ def quadratic_forms(points: Floats, weights: Floats) -> Floats:
         some = wide[start : start + step]
         forms[:, some] = _by_pairs(points[some], weights[some])
     return forms * HEIGHTS[:, None, None]
+
+
+def _widths(points: Floats) -> Floats:
+    """Each sample's range, rounded up to a power of √2, so that samples share an interpolant."""
+    ranges = np.maximum(points.max(axis=-1) - 1, 1.0)
+    return 2 ** (np.ceil(2 * np.log2(ranges)) / 2)
 
 
 def _by_pairs(points: Floats, weights: Floats) -> Floats:
@@ -61,7 +67,7 @@ def _by_pairs(points: Floats, weights: Floats) -> Floats:
         strip = slice(start, start + STRIP)
         matrix = kernels(left[:, strip] @ right[..., start:])
         mirrored = weights[..., start:].copy()
-        mirrored[..., STRIP:] *= 2
+        mirrored[..., STRIP:] *= 2  # Off the diagonal block, a pair stands for its mirror too.
         total += np.einsum("ksej,sej->kse", weights[..., strip] @ matrix, mirrored)
     return total
 

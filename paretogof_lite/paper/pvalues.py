@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from ..checks import (
@@ -29,7 +29,7 @@ COMBINED = "combined"
 COMBINED_PARTS = ("delta", "ad", "za", "zb")
 CALIBRATIONS = ("exact", "bootstrap", "asymptotic")
 RULES = ("absolute", "equal-tailed")
-REFERENCE_SHAPE = 5.0
+REFERENCE_SHAPE = 5.0  # Any would be exact. At 5 the values have four finite moments.
 # A null sample of counts can equal the data. Their statistics then differ only by rounding errors,
 # which vary with the processor. So values within this share of each other are tied.
 TIED = 1e-11
@@ -95,12 +95,22 @@ class NullLaw:
         With ``joins=False`` the observed values are among the B already, and it is b/B.
         """
         observed = self._fold(observed)
-        counts, slack = [], TIED * np.sign(observed)
-        if self.side in ("lower", "equal-tailed"):
-            counts.append(np.searchsorted(self.ordered, observed * (1 + slack), "right"))
-        if self.side != "lower":
-            counts.append(self.size - np.searchsorted(self.ordered, observed * (1 - slack)))
-        return np.minimum(1.0, len(counts) * (np.min(counts, axis=0) + joins) / (self.size + joins))
+        if self.side == "equal-tailed":
+            tails = 2
+            extreme = np.minimum(self._at_most(observed), self._at_least(observed))
+        else:
+            tails = 1
+            extreme = self._at_most(observed) if self.side == "lower" else self._at_least(observed)
+        itself = 1 if joins else 0
+        return np.minimum(1.0, tails * (extreme + itself) / (self.size + itself))
+
+    def _at_most(self, observed: Floats) -> NDArray[np.intp]:
+        raised = observed * (1 + TIED * np.sign(observed))
+        return np.searchsorted(self.ordered, raised, "right")
+
+    def _at_least(self, observed: Floats) -> NDArray[np.intp]:
+        lowered = observed * (1 - TIED * np.sign(observed))
+        return self.size - np.searchsorted(self.ordered, lowered)
 
 
 def combined_scores(parts: Sequence[Floats], sides: Sequence[str]) -> Floats:

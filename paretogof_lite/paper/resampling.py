@@ -53,7 +53,8 @@ def in_blocks(
     """
     # Once glibc has seen a buffer this large freed, it keeps freed memory for reuse. Otherwise
     # every block's temporaries are fresh pages, and faulting them in takes half the time.
-    np.empty(31 * 2**20, dtype=np.uint8)
+    most_kept = 31 * 2**20  # Bytes. It learns from no buffer of 32 MiB or more.
+    np.empty(most_kept, dtype=np.uint8)
     rows = max(1, BLOCK // n)
     starts = range(0, count, rows)
     step = max(1, BATCH // (rows * n)) if grouped else 1
@@ -71,9 +72,9 @@ def in_blocks(
         shown = progress(parts, len(batches)) if progress else parts
         return np.concatenate(list(shown), axis=-1)
 
-    # Starting a thread pays only if it gets several blocks.
-    threads = min(usable_cores(), MAX_THREADS, len(starts) // 4) if threaded else 1
-    if threads <= 1:
+    blocks_per_thread = 4  # Starting a thread pays only if it gets several.
+    threads = min(usable_cores(), MAX_THREADS, len(starts) // blocks_per_thread)
+    if not threaded or threads <= 1:
         return join(map(batch, batches))
     pool = ThreadPoolExecutor(threads)
     try:

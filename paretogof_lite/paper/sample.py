@@ -11,6 +11,7 @@ from ..checks import Floats, as_floats, check_choice
 from .kernels import quadratic_forms
 
 ESTIMATORS = ("mle", "mme")
+LARGEST_EXPONENT = 600  # exp overflows near 710. The rest is room for sums.
 T = TypeVar("T")
 
 
@@ -86,6 +87,7 @@ class Sample:
         if not tied.any():
             return self.rank
         ranks = np.tile(self.rank, (len(self.logs), 1))
+        # Only the last of a run keeps its rank, and a running minimum hands it down to the others.
         ranks[:, :-1][tied] = self.n
         return np.minimum.accumulate(ranks[:, ::-1], axis=-1)[:, ::-1]
 
@@ -106,9 +108,12 @@ class Sample:
     @shared
     def shape(self) -> Floats:
         """α̂: the MLE is 1/mean(log X), the MME is X̄/(X̄ − 1)."""
-        return np.stack(
-            [1 / self.mean_log if e == "mle" else 1 + 1 / self._slope(e) for e in self.estimators]
-        )
+        return np.stack([self._shape(estimator) for estimator in self.estimators])
+
+    def _shape(self, estimator: str) -> Floats:
+        if estimator == "mle":
+            return 1 / self.mean_log
+        return 1 + 1 / self._slope(estimator)
 
     @shared
     def log_survival(self) -> Floats:
@@ -135,12 +140,14 @@ class Sample:
         """For each k, the sum of (X₍ₖ₎/X₍ᵢ₎)^power over i > k."""
         logs = power * self.logs
         sums = np.zeros_like(logs)
-        if logs[:, -1].max() < 600:
+        descending = np.s_[:, :0:-1]  # From the largest value down to the second.
+        if logs[:, -1].max() < LARGEST_EXPONENT:
             powers = np.exp(logs)
-            sums[:, :-1] = powers[:, :-1] * np.cumsum(1 / powers[:, :0:-1], axis=-1)[:, ::-1]
+            inverses_above = np.cumsum(1 / powers[descending], axis=-1)[:, ::-1]
+            sums[:, :-1] = powers[:, :-1] * inverses_above
         else:  # The powers would overflow; this is the same sum, slower.
-            above = np.logaddexp.accumulate(-logs[:, :0:-1], axis=-1)[:, ::-1]
-            sums[:, :-1] = np.exp(logs[:, :-1] + above)
+            log_inverses_above = np.logaddexp.accumulate(-logs[descending], axis=-1)[:, ::-1]
+            sums[:, :-1] = np.exp(logs[:, :-1] + log_inverses_above)
         return sums
 
 

@@ -115,10 +115,11 @@ def i_n2(s: Sample) -> Floats:
     Gₙ and Hₙ are the empirical distribution functions of √X and of min(X, X').
     """
     n = s.n
-    # Shrunk by a rounding error, so that √9 counts as at most 3.
-    roots = s.logs * (0.5 - 1e-14)
-    merged = np.argsort(np.concatenate([roots, s.logs], axis=-1), axis=-1, kind="stable")
-    roots_at_most = (merged >= n) @ np.arange(2 * n) - comb(n, 2)
+    roots = s.logs * (0.5 - 1e-14)  # Shrunk by a rounding error, so that √9 counts as at most 3.
+    # Sorted among the roots, a value's place counts the roots and the other values before it.
+    order = np.argsort(np.concatenate([roots, s.logs], axis=-1), axis=-1, kind="stable")
+    is_value = order >= n
+    roots_at_most = is_value @ np.arange(2 * n) - comb(n, 2)
     minima_at_most = (n**2 - (n - s.count_at_most) ** 2).sum(axis=-1)
     return (float(n) * roots_at_most - minima_at_most) / float(n) ** 3
 
@@ -156,12 +157,14 @@ def curvature(s: Sample) -> Floats:
 
 @dataclass(frozen=True)
 class Test:
+    """A statistic, and the ``side`` on which it rejects: one of ``SIDES``."""
+
     key: str
     label: str
     function: Callable[[Sample], Floats]
     side: str = "upper"
     needs_interior: bool = False  # Takes log F, so is infinite at a value on the threshold.
-    quadratic: bool = False
+    quadratic: bool = False  # Its cost can grow as n².
 
 
 # The paper's eleven. The book's stored studies name these, so that a new test leaves them valid.

@@ -42,8 +42,10 @@ def _integral(law: KnownDistribution, f: Callable[[float, float], float], t: flo
         x = np.exp(log_x)
         return f(x, float(law.survival(x))) * x
 
+    # Breaks at every scale, or quad could step over the whole of a light tail.
     breaks = np.log(t) + np.array([0.01, 0.1, 0.5, 1, 2, 5, 20, 80])
     value = quad(integrand, np.log(t), LARGEST_LOG, points=breaks, limit=400, epsabs=1e-13)[0]
+    # What is cut off must be nothing beside the integral.
     if abs(integrand(LARGEST_LOG)) > 1e-6 * max(abs(value), 1e-6):
         raise ValueError(
             f"{law.label} is too heavy-tailed: this moment is infinite, or too nearly so to "
@@ -119,5 +121,8 @@ def null_influence(x: ArrayLike, shape: float, estimator: str = "mle") -> Floats
     x, a = np.asarray(x, dtype=float), shape
     mean, theta2 = a / (a - 1), a / (2 * a - 1)
     centred_minimum = (a - x ** (1 - a)) / (a - 1) - 2 * theta2
-    of_shape = a * (1 - a * np.log(x)) if estimator == "mle" else -((a - 1) ** 2) * (x - mean)
-    return x - mean - (2 + 1 / (a - 1)) * centred_minimum + theta2 / (a - 1) ** 2 * of_shape
+    of_mle = a * (1 - a * np.log(x))
+    of_mme = -((a - 1) ** 2) * (x - mean)
+    shape_influence = of_mle if estimator == "mle" else of_mme
+    at_known_shape = x - mean - (2 + 1 / (a - 1)) * centred_minimum
+    return at_known_shape + theta2 / (a - 1) ** 2 * shape_influence
