@@ -15,6 +15,7 @@ from .observations import Observations
 from .tail import EQUAL_STEPS, Tail, exponential_area, log_ratio, payment_range, values_above
 
 MANY_NEGATIVE = 0.2  # The share from which the user may have meant the lower tail.
+ENDS = (0.025, 0.975)  # Of a 95% interval.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,8 +39,7 @@ class ParetoTail(Tail):
         return ""
 
     def shape_quantiles(self, probabilities: ArrayLike) -> Floats:
-        """From the pivot α Σ log X ~ Gamma(n)."""
-        return self.mle * gammaincinv(self.effective_n, probabilities) / self.effective_n
+        return shape_limits(self.mle, self.effective_n, probabilities)
 
     def simulate(self, rng: np.random.Generator, rows: int, shape: float) -> Floats:
         return pareto_logs(rng, rows, len(self.residuals), shape)
@@ -51,8 +51,9 @@ class ParetoTail(Tail):
         return self.scale * np.exp(-np.log(survival) / self.mle)
 
     def quantile_interval(self, survivals: Floats) -> tuple[float, float]:
+        # log(quantile/scale), for every pair of a survival and a shape.
         logs = -np.log(survivals)[:, None] / self.shape_quantiles(EQUAL_STEPS)
-        low, high = (self.scale * np.exp(np.quantile(logs, [0.025, 0.975]))).tolist()
+        low, high = (self.scale * np.exp(np.quantile(logs, ENDS))).tolist()
         return low, high
 
     def expected_payment(self, start: float, width: float) -> float:
@@ -65,11 +66,17 @@ class ParetoTail(Tail):
         return payment_range(sure + payments, shares)
 
     def _payments(self, start: float, width: float, shapes: Floats) -> Floats:
+        """The integral of the survival function across the layer, taken over log x."""
         reaching = np.exp(-shapes * log_ratio(np.array(start), self.scale))
         return start * reaching * exponential_area(shapes - 1, np.log1p(width / start))
 
     def mean_excess(self, t: Floats) -> Floats:
         return t / (self.mle - 1) if self.mle > 1 else np.full(len(t), np.inf)
+
+
+def shape_limits(mle: float, n: float, probabilities: ArrayLike) -> Floats:
+    """Confidence limits for the shape of n Pareto values, from the pivot α Σ log X ~ Gamma(n)."""
+    return mle * gammaincinv(n, probabilities) / n
 
 
 def fit_plain(data: Observations, threshold: float | None, inclusive: bool) -> ParetoTail:
@@ -89,22 +96,28 @@ def fit_plain(data: Observations, threshold: float | None, inclusive: bool) -> P
 
 def positive_threshold(data: Observations, threshold: float | None) -> float:
     """The threshold that was given, or else the minimum."""
-    if threshold is not None and not (is_number(threshold) and threshold <= 0):
-        return check_positive(f"{option('threshold')} (the Pareto scale)", threshold)
-    if threshold is None and data.capped.min() > 0:
-        return float(data.capped.min())
-    cause = f"The threshold is {threshold!r}, but it is the Pareto scale, which must be positive."
     if threshold is None:
+        if data.capped.min() > 0:
+            return float(data.capped.min())
         cause = (
             f"{data.weights[data.values <= 0].sum():,} value(s) are zero or negative, so the "
             "minimum cannot serve as the scale, which must be positive."
         )
-    cure = f"Give a positive {option('threshold')}"
-    if np.mean(data.values < 0) >= MANY_NEGATIVE and not data.is_partial:
-        cure += (
-            f". If the low values matter, such as losses, {either('pass -x', 'add --negate')} too"
+    elif is_number(threshold) and threshold <= 0:
+        cause = (
+            f"The threshold is {threshold!r}, but it is the Pareto scale, which must be positive."
         )
+    else:
+        return check_positive(f"{option('threshold')} (the Pareto scale)", threshold)
+    raise ValueError(f"{cause} {_cures_for_no_scale(data)}")
+
+
+def _cures_for_no_scale(data: Observations) -> str:
+    cures = [f"Give a positive {option('threshold')}."]
+    if np.mean(data.values < 0) >= MANY_NEGATIVE and not data.is_partial:
+        negate = either("pass -x", "add --negate")
+        cures.append(f"If the low values matter, such as losses, {negate} too.")
     if not data.is_partial and not data.log_resolution:
         test = either("gof_test with", "paretogof test")
-        cure += f". The generalised Pareto law takes any: {test} {typed(model='gpd')}"
-    raise ValueError(f"{cause} {cure}.")
+        cures.append(f"The generalised Pareto law takes any: {test} {typed(model='gpd')}.")
+    return " ".join(cures)

@@ -5,7 +5,7 @@ tail.
 """
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,11 @@ from .tail import log_ratio, testable
 
 STEP_TOLERANCE = 1e-3  # How far from a multiple, in steps, a value may be and still count as one.
 LOG_TOLERANCE = 0.03  # Powers of ten are written with few digits: 10^0.1 as 1.26.
+FLOAT_ERROR = 1e-14  # Of a position, relative to its size.
+MOST_STEPS_IN_A_GAP = 100  # A finer step would leave too few ties to matter.
+FEWEST_FOR_LOG_STEP = 5  # Fewer distinct values would fit some logarithmic step by chance.
+MAX_STEPS = 100  # Of Newton's method, which needs a handful.
+TOLERANCE = 1e-6  # On a Newton step, relative to the shape. The next would be about its square.
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,8 @@ class Ruler:
         positions = self.position(values)
         nearest = np.round(positions)
         with np.errstate(invalid="ignore"):  # Where there is no limit, its position is infinite.
-            return nearest + (positions - nearest > 0.5 - 1e-9)
+            half_went_down = positions - nearest > 0.5 - 1e-9
+        return nearest + np.where(half_went_down, 1, 0)
 
     def first_above(self, edges: ArrayLike, inclusive: bool = False) -> Floats:
         """The first cell wholly above each edge; if ``inclusive``, recorded at or above it."""
@@ -54,26 +60,34 @@ class Ruler:
         if inclusive:
             return np.ceil(positions - self.tolerance)
         first = np.ceil(positions + 0.5 - self.tolerance)
-        return first + (first <= positions + self.tolerance)  # Floats too coarse for half a step.
+        half_was_lost = first <= positions + self.tolerance  # Floats too coarse for half a step.
+        return first + np.where(half_was_lost, 1, 0)
 
     def strays(self, values: Floats) -> Floats:
         """The values that are not at a whole position."""
         positions = self.position(values)
-        slack = self.tolerance + 1e-14 * np.abs(positions)
+        slack = self.tolerance + FLOAT_ERROR * np.abs(positions)
         return values[np.abs(positions - np.round(positions)) > slack]
+
+    def holds(self, values: Floats) -> bool:
+        """Whether every value is at a whole position."""
+        return self.strays(values).size == 0
 
     def aligned(self, values: Floats) -> "Ruler":
         """A logarithmic ruler is moved to meet the values, if it does not as it stands."""
-        if not self.logarithmic or not self.strays(values).size:
+        if not self.logarithmic or self.holds(values):
             return self
-        phase = np.angle(np.exp(2j * np.pi * self.position(values)).mean()) / (2 * np.pi)
-        moved = replace(self, offset=float(phase))
-        return self if moved.strays(values).size else moved
+        # The mean fraction of a step, taken on a circle so that 0.99 and 0.01 are close.
+        on_circle = np.exp(2j * np.pi * self.position(values))
+        fraction = np.angle(on_circle.mean()) / (2 * np.pi)
+        moved = replace(self, offset=float(fraction))
+        return moved if moved.holds(values) else self
 
 
 def ruler_of(data: Observations, rounded: Floats) -> Ruler:
     """The ruler that ``data`` declare, checked on the values that should lie on it."""
-    ruler = Ruler(data.resolution or data.log_resolution or 1.0, data.log_resolution is not None)
+    step = data.resolution or data.log_resolution or 1.0
+    ruler = Ruler(step, logarithmic=data.log_resolution is not None)
     if data.coarsen:
         return ruler
     ruler = ruler.aligned(rounded)
@@ -89,12 +103,21 @@ def ruler_of(data: Observations, rounded: Floats) -> Ruler:
     return ruler
 
 
+class RoundedValues(NamedTuple):
+    """The values of a tail, with the cells that they stand for."""
+
+    ruler: Ruler
+    first: float  # The position of the lowest cell.
+    scale: float  # Where the law begins.
+    values: Floats  # Sorted.
+    notes: tuple[str, ...]
+
+
 def rounded_above(
     data: Observations, threshold: float, inclusive: bool, spent: bool, floor: float = 0.0
-) -> tuple[Ruler, float, float, Floats, tuple[str, ...]]:
+) -> RoundedValues:
     """Keep the cells that lie wholly above the threshold, and its own cell if ``inclusive``.
 
-    Gives the ruler, the first cell's position, where the law begins, the values and any notes.
     ``spent`` says that the threshold is the minimum. The law has no values at or below ``floor``.
     """
     notes = []
@@ -105,23 +128,33 @@ def rounded_above(
             "threshold."
         )
     ruler = ruler_of(data, data.values[data.values > threshold])
-    positions, first = ruler.nearest(data.values), float(ruler.first_above(threshold, inclusive))
+    positions = ruler.nearest(data.values)
+    first = float(ruler.first_above(threshold, inclusive))
     in_tail = positions >= first
     recorded = ruler.amount(positions) if data.coarsen else data.values
     values = testable(recorded[data.each(in_tail)])
     scale = float(ruler.amount(first - 0.5))
     if inclusive and scale < threshold:
-        # If no value is recorded below the threshold, the law begins there. But a catalogue of
-        # magnitudes is cut after rounding, so its first cell is whole.
-        if not ruler.logarithmic and (scale <= floor or not (data.values[~in_tail] > floor).any()):
+        if _begins_at_threshold(ruler, scale, data.values[~in_tail], floor):
             scale = threshold
-        if ruler.position(values[0]) - ruler.position(threshold) < 0.5 - ruler.tolerance:
+        steps_to_lowest = ruler.position(values[0]) - ruler.position(threshold)
+        if steps_to_lowest < 0.5 - ruler.tolerance:
             notes.append(
                 f"The lowest cell straddles the threshold: the law was taken to begin at "
                 f"{scale:.12g}. A wrong guess there causes rejection. Without "
                 f"{option('inclusive')} none is needed."
             )
-    return ruler, first, scale, values, tuple(notes)
+    return RoundedValues(ruler, first, scale, values, tuple(notes))
+
+
+def _begins_at_threshold(ruler: Ruler, edge: float, left_out: Floats, floor: float) -> bool:
+    """Whether the law begins at the threshold, and not at the lower ``edge`` of its cell."""
+    if ruler.logarithmic:  # A catalogue of magnitudes is cut after rounding: its cells are whole.
+        return False
+    if edge <= floor:
+        return True
+    # A value that was recorded below the threshold shows that the data were not cut there.
+    return not (left_out > floor).any()
 
 
 def mid_quantiles(cells: Floats) -> Floats:
@@ -145,29 +178,35 @@ def runs(cells: Floats) -> tuple[np.ndarray, np.ndarray]:
 def guess_resolution(distinct: Floats) -> float | None:
     """The coarsest step that all these sorted, distinct values are multiples of, if any."""
     smallest_gap = np.diff(distinct).min()
-    anchor = np.abs(distinct[distinct != 0]).min()
-    for parts in range(1, 101):
+    smallest_value = np.abs(distinct[distinct != 0]).min()
+    first_few = distinct[:50]  # They rule out most candidates cheaply.
+    for parts in range(1, MOST_STEPS_IN_A_GAP + 1):
         step = float(f"{smallest_gap / parts:.6g}")
         # A gap is known to fewer digits than a value is, which matters for steps like 1/7.
-        sharpened = float(f"{anchor / max(1, round(anchor / step)):.12g}")
-        for candidate in (step, sharpened):
-            if not any(Ruler(candidate).strays(part).size for part in (distinct[:50], distinct)):
-                return candidate
+        steps_in_value = max(1, round(smallest_value / step))
+        sharpened = float(f"{smallest_value / steps_in_value:.12g}")
+        for ruler in (Ruler(step), Ruler(sharpened)):
+            if ruler.holds(first_few) and ruler.holds(distinct):
+                return ruler.step
     return None
 
 
 def guess_log_resolution(distinct: Floats) -> float | None:
-    """The same for their logarithms. A few values would fit some such step by chance."""
-    if len(distinct) < 5 or distinct[0] <= 0:
+    """The same for their logarithms, with the fewest digits that will do."""
+    if len(distinct) < FEWEST_FOR_LOG_STEP or distinct[0] <= 0:
         return None
     logs = np.log10(distinct)
     gaps = np.diff(logs)
     if gaps.min() <= 0:
         return None
-    step = (logs[-1] - logs[0]) / np.round(gaps / gaps[gaps < 1.5 * gaps.min()].mean()).sum()
+    # The gaps that are nearer to one step than to two give it roughly. That is enough to count
+    # the steps in the whole range, which gives it precisely.
+    rough_step = gaps[gaps < 1.5 * gaps.min()].mean()
+    steps_in_range = np.round(gaps / rough_step).sum()
+    step = (logs[-1] - logs[0]) / steps_in_range
     for digits in range(1, 8):
         ruler = Ruler(float(f"{step:.{digits}g}"), logarithmic=True).aligned(distinct)
-        if not ruler.strays(distinct).size:
+        if ruler.holds(distinct):
             return ruler.step
     return None
 
@@ -208,13 +247,14 @@ class Grid:
         """
         lower, widths = self.log_edges(cells)
         total = lower.sum(axis=-1) + more_exposure
-        shape = 1 / ((lower + widths / 2).mean(axis=-1) + more_exposure / cells.shape[-1])
-        for _ in range(100):
+        midpoints = lower + widths / 2
+        shape = 1 / (midpoints.mean(axis=-1) + more_exposure / cells.shape[-1])
+        for _ in range(MAX_STEPS):
             terms = widths / np.expm1(shape[:, None] * widths)
             information = (terms * (terms + widths)).sum(axis=-1)
             step = (terms.sum(axis=-1) - total) / information
             shape = shape + step
-            if not (np.abs(step) > 1e-6 * shape).any():  # The next step would be its square.
+            if not (np.abs(step) > TOLERANCE * shape).any():
                 break
         return shape, information * shape**2
 
@@ -258,9 +298,11 @@ class RoundedTail(ParetoTail):
 
 
 def fit_rounded(data: Observations, threshold: float | None, inclusive: bool) -> RoundedTail:
-    spent, threshold = threshold is None, positive_threshold(data, threshold)
+    spent = threshold is None
+    threshold = positive_threshold(data, threshold)
     ruler, first, scale, values, notes = rounded_above(data, threshold, inclusive, spent)
-    grid, cells = grid_from(ruler, first, scale), ruler.nearest(values)[None] - first
+    grid = grid_from(ruler, first, scale)
+    cells = ruler.nearest(values)[None] - first
     testable(ruler.amount(cells[0] + first))  # Values that differ by a hair share a cell.
     shapes, (effective_n,) = grid.fit(cells)
     return RoundedTail(
@@ -281,5 +323,6 @@ def grid_from(ruler: Ruler, first: float, scale: float) -> Grid:
     top = float(ruler.amount(first + 0.5))
     if ruler.logarithmic:
         return Grid(float(np.log(top / scale)), ruler.step * float(np.log(10)), logarithmic=True)
-    whole = scale == ruler.amount(first - 0.5)
-    return Grid((ruler.step if whole else top - scale) / scale, ruler.step / scale)
+    is_whole = scale == ruler.amount(first - 0.5)
+    first_width = ruler.step if is_whole else top - scale
+    return Grid(first_width / scale, ruler.step / scale)

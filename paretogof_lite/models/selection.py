@@ -1,6 +1,7 @@
 """The table of null models, and the choice of the form that fits how the data were recorded."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from .gpd import fit_gpd
 from .observations import Data, Observations, as_observations
 from .pareto import fit_plain
 from .rounding import fit_rounded
-from .series import decluster
+from .series import Episodes, Run, decluster
 from .tail import Tail
 from .zeta import fit_zeta
 
@@ -28,9 +29,13 @@ class Model(NamedTuple):
 
 
 def _fit_pareto(data: Observations, threshold: float | None, inclusive: bool) -> Tail:
-    if not data.is_partial:
-        return (fit_rounded if data.is_rounded else fit_plain)(data, threshold, inclusive)
-    return (fit_rounded_censored if data.is_rounded else fit_censored)(data, threshold, inclusive)
+    if data.is_partial and data.is_rounded:
+        return fit_rounded_censored(data, threshold, inclusive)
+    if data.is_partial:
+        return fit_censored(data, threshold, inclusive)
+    if data.is_rounded:
+        return fit_rounded(data, threshold, inclusive)
+    return fit_plain(data, threshold, inclusive)
 
 
 MODELS = {
@@ -65,38 +70,57 @@ def select_tail(
     """The values above the threshold, with the model fitted to them."""
     data = as_observations(x, resolution)
     fit = model_for(data, model).fit
-    if data.values.min() == data.values.max() and (data.size > 1 or data.values[0] == 0):
+    _check_variation(data)
+    if isinstance(threshold, str):
+        threshold = threshold_amount(data, threshold)
+    tail = fit(data, threshold, inclusive)
+    if data.run is None:
+        return tail
+    episodes = _episodes_of(tail, data.run)
+    # Fit again, to the rows below the threshold and the peak of each episode.
+    kept = ~episodes.exceeds
+    kept[episodes.peaks] = True
+    of_peaks = fit(data.take(kept), threshold, inclusive)
+    return replace(of_peaks, data=data, episodes=episodes)
+
+
+def _check_variation(data: Observations) -> None:
+    if data.size == 1 and data.values[0] != 0:  # The fit refuses it in better words, as too few.
+        return
+    if data.values.min() == data.values.max():
         raise ValueError(
             f"{either('x', 'The column')} is constant: every value is {data.values[0]:g}. "
             "A test needs variation."
         )
-    threshold = threshold_amount(data, threshold) if isinstance(threshold, str) else threshold
-    tail = fit(data, threshold, inclusive)
-    if data.run is None:
-        return tail
-    episodes = decluster(data.values, tail.exceeds, data.calendar, data.run)
+
+
+def _episodes_of(tail: Tail, run: Run) -> Episodes:
+    episodes = decluster(tail.data.values, tail.exceeds, tail.data.calendar, run)
     if len(episodes.peaks) < MIN_VALUES:
         raise ValueError(
             f"The {tail.n:,} values above the threshold form only {len(episodes.peaks)} episode(s), "
             f"and a test needs {MIN_VALUES}. Use a threshold that few rows exceed, such as "
             f"{typed(threshold='95%')}, or a shorter {option('run')}."
         )
-    kept = ~episodes.exceeds
-    kept[episodes.peaks] = True
-    return replace(fit(data.take(kept), threshold, inclusive), data=data, episodes=episodes)
+    return episodes
 
 
 def threshold_amount(data: Observations, percentile: str) -> float:
     """It is one of the values. Given that one, those above it follow the law exactly."""
-    try:
-        share = float(percentile.removesuffix("%")) / 100 if percentile.endswith("%") else -1.0
-    except ValueError:
-        share = -1.0
-    if not 0 <= share < 1:
-        raise ValueError(
-            f"{option('threshold')} must be a number, or a percentile below 100 like '95%'; "
-            f"got {percentile!r}."
-        )
+    # How many values come before it. The slack keeps a whole number from being rounded down.
+    before = _share_of(percentile) * (data.size - 1) + 1e-9
     order = np.argsort(data.capped)
-    place = np.cumsum(data.weights[order]).searchsorted(share * (data.size - 1) + 1e-9, "right")
+    place = np.cumsum(data.weights[order]).searchsorted(before, "right")
     return float(data.capped[order[place]])
+
+
+def _share_of(percentile: str) -> float:
+    if percentile.endswith("%"):
+        with suppress(ValueError):
+            share = float(percentile.removesuffix("%")) / 100
+            if 0 <= share < 1:
+                return share
+    raise ValueError(
+        f"{option('threshold')} must be a number, or a percentile below 100 like '95%'; "
+        f"got {percentile!r}."
+    )

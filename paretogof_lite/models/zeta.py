@@ -10,23 +10,29 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincinv
 
 from ..checks import Floats, check_finite, span, typed
 from ..paper.resampling import pareto_logs
+from ..paper.sample import LARGEST_EXPONENT
 from .observations import Observations
+from .pareto import ENDS, shape_limits
 from .rounding import mid_quantiles, runs
 from .tail import EQUAL_STEPS, Tail, payment_range, testable
 
 DIRECT_TERMS = 12  # Summed one by one where k is too small for the series.
 TABLE = 1024  # Counts whose survival is tabulated for the inverse. Beyond them a power will do.
+MAX_STEPS = 200  # Of Newton's method, which needs a handful.
+TOLERANCE = 1e-6  # On a Newton step, relative to s − 1. The next would be about its square.
+DIFFERENCE = 1e-4  # Of the numerical derivatives, relative to s − 1. Less would drown in rounding.
+BESIDE_POLE = 1e-7  # How far s is kept from 2, where the series of a stop loss has its pole.
 
 
 def _series(s: Floats, k: Floats) -> Floats:
-    """Euler and Maclaurin's expansion of Z."""
+    """Euler and Maclaurin's expansion of Z, up to the term in 1/k⁵, in Horner's form."""
     square = 1 / (k * k)
     fifth = (s + 3) * (s + 4) * square / 30240
-    return k / (s - 1) + 0.5 + s / k * (1 / 12 - (s + 1) * (s + 2) * square * (1 / 720 - fifth))
+    third = (s + 1) * (s + 2) * square * (1 / 720 - fifth)
+    return k / (s - 1) + 0.5 + s / k * (1 / 12 - third)
 
 
 def scaled_zeta(s: ArrayLike, k: ArrayLike) -> Floats:
@@ -34,9 +40,12 @@ def scaled_zeta(s: ArrayLike, k: ArrayLike) -> Floats:
     s, k = np.broadcast_arrays(np.atleast_1d(s).astype(float), np.asarray(k, dtype=float))
     with np.errstate(over="ignore"):
         total = _series(s, k)
+    # The terms of the series fall like powers of s/k. Where that is too slow, sum the first terms
+    # of Z itself, and begin the series after them.
     near = k < 5 * (s + 3)
     s, k = s[near], k[near]
-    terms = np.exp(-s * np.log1p(np.arange(1.0, DIRECT_TERMS + 1)[:, None] / k))
+    j = np.arange(1.0, DIRECT_TERMS + 1)[:, None]
+    terms = np.exp(-s * np.log1p(j / k))
     total[near] = 1 + terms[:-1].sum(axis=0) + terms[-1] * _series(s, k + DIRECT_TERMS)
     return total
 
@@ -56,7 +65,7 @@ def count_at(hazards: Floats, s: float, first: float) -> Floats:
     counts = first - 1 + table.searchsorted(hazards, "right")
     far = hazards > table[-1]
     # Out there, P(K ≥ k) is proportional to (k − 1/2)^(1 − s).
-    growth = np.minimum((hazards[far] - table[-1]) / (s - 1), 600.0)
+    growth = np.minimum((hazards[far] - table[-1]) / (s - 1), LARGEST_EXPONENT)
     counts[far] = np.floor((first + TABLE - 0.5) * np.exp(growth) + 0.5)
     return np.asarray(counts)
 
@@ -68,13 +77,14 @@ def fit_exponent(counts: Floats, first: float) -> tuple[Floats, Floats]:
     """
     mean_log = np.log1p((counts - first) / first).mean(axis=-1)
     s = 1 + 1 / (mean_log - np.log1p(-0.5 / first))  # As if each count were a rounded Pareto value.
-    for _ in range(200):
-        h = 1e-4 * (s - 1)
+    for _ in range(MAX_STEPS):
+        h = DIFFERENCE * (s - 1)
         below, at, above = np.log(scaled_zeta(np.stack([s - h, s, s + h]), first))
         information = (below - 2 * at + above) / h**2
-        step = ((below - above) / (2 * h) - mean_log) / information
-        s = np.maximum(s + step, (s + 1) / 2)
-        if not (np.abs(step) > 1e-6 * (s - 1)).any():
+        expected_log = (below - above) / (2 * h)
+        step = (expected_log - mean_log) / information
+        s = np.maximum(s + step, (s + 1) / 2)  # At most halfway down to 1, where the law ends.
+        if not (np.abs(step) > TOLERANCE * (s - 1)).any():
             break
     return s, information
 
@@ -95,7 +105,7 @@ class ZetaTail(Tail):
 
     def shape_quantiles(self, probabilities: ArrayLike) -> Floats:
         """As for as many Pareto values as would hold the same information."""
-        return self.shape * gammaincinv(self.effective_n, probabilities) / self.effective_n
+        return shape_limits(self.shape, self.effective_n, probabilities)
 
     def simulate(self, rng: np.random.Generator, rows: int, shape: float) -> Floats:
         counts = np.full((rows, self.n), self.scale)
@@ -116,7 +126,7 @@ class ZetaTail(Tail):
     def quantile_interval(self, survivals: Floats) -> tuple[float, float]:
         hazards = np.maximum(-np.log(survivals), 0)
         counts = [count_at(hazards, a + 1, self.scale) for a in self.shape_quantiles(EQUAL_STEPS)]
-        low, high = np.quantile(counts, [0.025, 0.975], method="nearest").tolist()
+        low, high = np.quantile(counts, ENDS, method="nearest").tolist()
         return low, high
 
     def expected_payment(self, start: float, width: float) -> float:
@@ -130,9 +140,10 @@ class ZetaTail(Tail):
 
     def _payments(self, start: float, width: float, s: Floats) -> Floats:
         """Below s = 2 each stop loss is infinite, but the series still gives their difference."""
-        s = np.where(np.abs(s - 2) < 1e-7, 2 - 1e-7, s)
+        s = np.where(np.abs(s - 2) < BESIDE_POLE, 2 - BESIDE_POLE, s)
 
         def stop_loss(x: float) -> Floats:
+            """E(K − x)₊."""
             reaching = np.exp(-cumulative_hazard(s, np.floor(x) + 1, self.scale))
             return reaching * _mean_excess(s, x)
 
@@ -172,6 +183,7 @@ class ZetaTail(Tail):
 
 
 def _mean_excess(s: Floats | float, x: Floats | float) -> Floats:
+    """E(K − x | K > x)."""
     above = np.floor(x) + 1
     return above * scaled_zeta(s - 1, above) / scaled_zeta(s, above) - x
 
@@ -179,21 +191,28 @@ def _mean_excess(s: Floats | float, x: Floats | float) -> Floats:
 def _spread(counts: Floats, exponents: Floats, first: float) -> Floats:
     """−log of the fitted survival function, at the mid-quantiles of each count's step."""
     starts, lengths = runs(counts)  # The zeta function is needed once for each run of ties.
-    row, k = starts // counts.shape[-1], counts.ravel()[starts]
-    s, at_first = exponents[row], scaled_zeta(exponents, first)[row]
+    row = starts // counts.shape[-1]
+    k = counts.ravel()[starts]
+    s = exponents[row]
+    at_first = scaled_zeta(exponents, first)[row]
     inverse_hazard = scaled_zeta(s, k)
-    lower = s * np.log1p((k - first) / first) + np.log(at_first / inverse_hazard)
+    lower = s * np.log1p((k - first) / first) + np.log(at_first / inverse_hazard)  # −log P(K ≥ k)
     within = mid_quantiles(counts).ravel() / np.repeat(inverse_hazard, lengths)
     return (np.repeat(lower, lengths) - np.log1p(-within)).reshape(counts.shape)
 
 
-def fit_zeta(data: Observations, threshold: float | None, inclusive: bool) -> ZetaTail:
-    """With no threshold, the law begins at the smallest positive count, and includes it."""
-    if (strays := data.values[(data.values < 0) | (data.values != np.round(data.values))]).size:
+def _check_counts(values: Floats) -> None:
+    strays = values[(values < 0) | (values != np.round(values))]
+    if strays.size:
         raise ValueError(
             f"The model 'zeta' is for counts, which are whole numbers and not negative, but one "
             f"value is {strays[0]:.12g}. For measurements use {typed(model='pareto')}."
         )
+
+
+def fit_zeta(data: Observations, threshold: float | None, inclusive: bool) -> ZetaTail:
+    """With no threshold, the law begins at the smallest positive count, and includes it."""
+    _check_counts(data.values)
     if threshold is None:
         threshold = first = float(data.values[data.values > 0].min())
     else:

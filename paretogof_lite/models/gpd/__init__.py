@@ -14,12 +14,12 @@ from ...checks import Floats, check_finite, span
 from ...paper.resampling import pareto_logs
 from ...paper.statistics import ALL_TESTS
 from ..observations import Observations
-from ..rounding import mid_quantiles, rounded_above, runs
+from ..rounding import rounded_above
 from ..tail import Tail, exponential_area, values_above
 from . import grouped, likelihood
 from .region import Region
 
-Z = float(ndtri(0.975))
+Z = float(ndtri(0.975))  # Standard errors to either end of a 95% interval.
 MIN_CELLS = 3  # Two counts cannot fix two parameters.
 WIDEST = 1e250  # The largest ratio of two excesses that the fit can follow.
 REGULAR_XI = -0.5  # Below it the MLE is not asymptotically normal.
@@ -63,6 +63,7 @@ class GpdTail(Tail):
 
     @property
     def _unit(self) -> float:
+        """The largest excess, which is the unit of ``_region``."""
         return float(self.values[-1] - self.scale)
 
     @cached_property
@@ -75,7 +76,9 @@ class GpdTail(Tail):
 
     def shape_quantiles(self, probabilities: ArrayLike) -> Floats:
         normal = ndtri(np.asarray(probabilities, dtype=float))
-        return np.reshape([_shape(self._region.xi_limit(-z)) for z in normal.flat], normal.shape)
+        # The shape is 1/ξ, so its upper limits come from the lower ones of ξ.
+        shapes = [_shape(self._region.xi_limit(-z)) for z in normal.flat]
+        return np.reshape(shapes, normal.shape)
 
     def quantile_interval(self, survivals: Floats) -> tuple[float, float]:
         def level(xi: Floats, sigma: Floats, hazard: Floats) -> Floats:
@@ -108,18 +111,23 @@ class GpdTail(Tail):
     def describe_fit(self, shape: float, estimator: str, kind: str) -> list[tuple[str, str]]:
         low, high = self.stable_interval()
         source = "MLE" if self.is_maximum else "not an MLE"
-        kind = kind if self.xi > REGULAR_XI else "rough"
-        interval = f"{low:.4g} or less to {high:.4g}" if low <= -1 else span(low, high)
-        tail = "not settled: the interval of xi holds 0, the exponential law"
-        if low > 0:
-            tail = f"heavy, with the survival exponent 1/xi = {shape:.4g}"
-        elif high < 0:
-            tail = f"ends at {self.scale - self.sigma / self.xi:.6g}"
+        if self.xi <= REGULAR_XI:
+            kind = "rough"
+        interval = span(low, high)
+        if low <= -1:  # The likelihood says nothing of a lower ξ.
+            interval = f"{low:.4g} or less to {high:.4g}"
         return [
             ("xi", f"{self.xi:.4g} ({source}); {kind} 95% confidence interval {interval}"),
             ("sigma", f"{self.sigma:.4g}, the scale of the excesses over {self.scale:.12g}"),
-            ("Fitted tail", tail),
+            ("Fitted tail", self._kind_of_tail(shape, low, high)),
         ]
+
+    def _kind_of_tail(self, shape: float, xi_low: float, xi_high: float) -> str:
+        if xi_low > 0:
+            return f"heavy, with the survival exponent 1/xi = {shape:.4g}"
+        if xi_high < 0:
+            return f"ends at {self.scale - self.sigma / self.xi:.6g}"
+        return "not settled: the interval of xi holds 0, the exponential law"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -133,19 +141,21 @@ class RoundedGpdTail(GpdTail):
     def simulate(self, rng: np.random.Generator, rows: int, shape: float) -> Floats:
         cells = np.zeros((rows, self.n))
         # Data in too few cells are refused, so the null holds no such sample either.
-        while (redraw := _occupied(cells) < MIN_CELLS).any():
+        while (redraw := grouped.occupied(cells) < MIN_CELLS).any():
             steps = self._excesses(rng, int(redraw.sum())) * (self.sigma / self.step)
             # The fit can end on a cell's upper edge, which belongs to that cell.
             cells[redraw] = np.maximum(np.ceil(steps - self.first_width), 0)
-        return _fit_cells(cells, self.first_width)[2]
+        return grouped.fit_cells(cells, self.first_width).residuals
 
     @property
     def _unit(self) -> float:
-        return float(_edges(self.cells[-1:], self.first_width)[0][0] * self.step)
+        """The lower edge of the highest cell, as an excess."""
+        lower, _ = grouped.edges(self.cells, self.first_width)
+        return float(lower[-1] * self.step)
 
     @cached_property
     def _region(self) -> Region:
-        table = _tabulate(self.cells[None], self.first_width)
+        table = grouped.tabulate(self.cells[None], self.first_width)
         profile = partial(grouped.profile, table)
         return Region(profile, self.xi, self.sigma / self._unit, table.counts.size)
 
@@ -162,38 +172,6 @@ def _shape(xi: float) -> float:
     return 1 / xi if xi > 0 else np.inf
 
 
-def _occupied(cells: Floats) -> Floats:
-    return 1 + np.count_nonzero(cells[..., 1:] != cells[..., :-1], axis=-1)
-
-
-def _edges(cells: Floats, first_width: float) -> tuple[Floats, Floats]:
-    """The lower edge and the width of each cell, in steps."""
-    return np.maximum(cells - 1 + first_width, 0), np.where(cells == 0, first_width, 1.0)
-
-
-def _tabulate(cells: Floats, first_width: float) -> grouped.Cells:
-    starts, lengths = runs(cells)
-    occupied = _occupied(cells)
-    used = np.arange(occupied.max()) < occupied[:, None]
-    distinct, count = np.zeros(used.shape), np.zeros(used.shape)
-    distinct[used], count[used] = cells.ravel()[starts], lengths
-    lower, width = _edges(distinct, first_width)
-    unit = lower.max(axis=-1, keepdims=True)
-    return grouped.Cells(lower / unit, width / unit, count)
-
-
-def _fit_cells(cells: Floats, first_width: float) -> tuple[Floats, Floats, Floats]:
-    """ξ, σ in steps, and residuals with each cell's values at the fit's mid-quantiles within it."""
-    lower, width = _edges(cells, first_width)
-    within = mid_quantiles(cells)
-    even, unit = likelihood.fit(lower + within * width), lower[:, -1]
-    xi, sigma = grouped.fit(_tabulate(cells, first_width), np.log1p(even.xi * unit / even.sigma))
-    xi, sigma = xi[:, None], (sigma * unit)[:, None]
-    passing = np.expm1(-likelihood.cumulative_hazard(width, xi, sigma + xi * lower))
-    residuals = likelihood.cumulative_hazard(lower, xi, sigma) - np.log1p(within * passing)
-    return xi[:, 0], sigma[:, 0], residuals
-
-
 def fit_gpd(data: Observations, threshold: float | None, inclusive: bool) -> GpdTail:
     """With no threshold the minimum serves. Given it, the others are generalised Pareto again."""
     spent = threshold is None
@@ -201,7 +179,9 @@ def fit_gpd(data: Observations, threshold: float | None, inclusive: bool) -> Gpd
     if data.resolution:
         return _fit_rounded(data, edge, inclusive, spent)
     values = values_above(data, edge, inclusive, spent)
-    if not float(values[-1]) - edge < WIDEST * (float(values[values > edge][0]) - edge):
+    smallest_excess = float(values[values > edge][0]) - edge
+    largest_excess = float(values[-1]) - edge
+    if largest_excess >= WIDEST * smallest_excess:
         raise ValueError(
             "The excesses over the threshold are too spread out for floating point: the values "
             f"reach {values[-1]:g}. Look for a code that stands for a missing value."
@@ -225,14 +205,14 @@ def _fit_rounded(
 ) -> RoundedGpdTail:
     ruler, first, scale, values, notes = rounded_above(data, threshold, inclusive, spent, -np.inf)
     cells = ruler.nearest(values) - first
-    if _occupied(cells) < MIN_CELLS:
+    if grouped.occupied(cells) < MIN_CELLS:
         raise ValueError(
-            f"Too few distinct values above the threshold: {_occupied(cells)}, where a rounded "
+            f"Too few distinct values above the threshold: {grouped.occupied(cells)}, where a rounded "
             f"generalised Pareto fit needs at least {MIN_CELLS}. Lower the threshold."
         )
-    whole = scale == ruler.amount(first - 0.5)
-    first_width = 1.0 if whole else float(first + 0.5 - ruler.position(scale))
-    (xi,), (sigma,), (residuals,) = _fit_cells(cells[None], first_width)
+    is_whole = scale == ruler.amount(first - 0.5)
+    first_width = 1.0 if is_whole else float(first + 0.5 - ruler.position(scale))
+    (xi,), (sigma,), (residuals,) = grouped.fit_cells(cells[None], first_width)
     return RoundedGpdTail(
         data=data,
         values=values,

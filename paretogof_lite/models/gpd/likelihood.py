@@ -18,6 +18,7 @@ from ...paper.sample import row_means, weighted_sum
 LOWEST, HIGHEST = -30.0, 700.0
 TOLERANCE = 1e-5  # On a Newton step in φ. The error that remains is about its square.
 MAX_STEPS = 100
+SMALL_THETA = 0.05  # Only below it is log1p needed, which is far slower than log.
 
 Mask = NDArray[np.bool_]
 
@@ -67,7 +68,9 @@ def fit(y: Floats) -> Fit:
     summit = climb(_slopes, start, z)
     # Few values, or ties at the top, can put the start on the slope that leads to ξ = −1.
     if (lost := np.isnan(summit)).any():
-        far_right = -np.log(np.maximum(z[lost, z.shape[-1] // 10], 1e-300))
+        # Try again from a very heavy tail: θ is about one over the lowest decile.
+        decile = z[lost, z.shape[-1] // 10]
+        far_right = -np.log(np.maximum(decile, 1e-300))
         summit[lost] = climb(_slopes, far_right, z[lost])
     is_maximum = ~np.isnan(summit)
     theta = np.expm1(np.where(is_maximum, summit, start))
@@ -88,16 +91,17 @@ class Profile(NamedTuple):
 def profile(y: Floats, theta: Floats) -> Profile:
     """For one sample. Given θ, the values log(1 + θy)/θ are exponential with mean σ."""
     sigma = row_means(cumulative_hazard(y, theta[:, None], 1.0))
-    return Profile(
-        -len(y) * (np.log(sigma) + theta * sigma + 1), sigma, np.full_like(sigma, len(y))
-    )
+    log_likelihood = -len(y) * (np.log(sigma) + theta * sigma + 1)
+    return Profile(log_likelihood, sigma, effective_n=np.full_like(sigma, len(y)))
 
 
 def _start(z: Floats) -> Floats:
     """If S(b) = S(a)², then 1 + θb = (b/a − 1)². Here b is the largest value, with S = 1/(n + 1)."""
     n = z.shape[-1]
+    a = z[:, n - round((n + 1) ** 0.5)]  # In units of b. Its S is about 1/√(n + 1).
     with np.errstate(divide="ignore", over="ignore"):
-        return np.clip(2 * np.log(1 / z[:, n - round((n + 1) ** 0.5)] - 1), LOWEST, HIGHEST)
+        phi = 2 * np.log(1 / a - 1)
+    return np.clip(phi, LOWEST, HIGHEST)
 
 
 def climb(
@@ -110,36 +114,53 @@ def climb(
     """
     summit = np.full(len(start), np.nan)
     rows, phi = np.arange(len(start)), start
-    low, high = np.full(len(start), -np.inf), np.full(len(start), np.inf)
+    low: Floats = np.full(len(start), -np.inf)
+    high: Floats = np.full(len(start), np.inf)
     for _ in range(MAX_STEPS):
         # At θ = 0 the derivatives are 0/0. A step from just beside it lands as well.
         at = np.where(np.abs(phi) < TOLERANCE / 2, TOLERANCE / 2, phi)
         slope, bend, hopeful = slopes(at, *data)
-        low, high = np.where(slope > 0, at, low), np.where(slope > 0, high, at)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            step = np.where(bend < 0, -slope / bend, np.copysign(np.inf, slope))
-            reach = np.maximum(1.0, at / 2)
-            phi = at + np.clip(step, -reach, reach)
-            arrived = np.abs(step) <= TOLERANCE
-            phi = np.where(arrived | ((low < phi) & (phi < high)), phi, (low + high) / 2)
-        arrived |= high - low <= TOLERANCE  # The maximum is a corner.
+        low = np.where(slope > 0, at, low)
+        high = np.where(slope > 0, high, at)
+        phi, arrived = _step_uphill(at, slope, bend, low, high)
         summit[rows[arrived]] = phi[arrived]
-        going = ~arrived & (phi > LOWEST) & (phi < HIGHEST) & (hopeful | (low > -np.inf))
+        in_range = (phi > LOWEST) & (phi < HIGHEST)
+        has_risen = low > -np.inf
+        going = ~arrived & in_range & (hopeful | has_risen)
         if not going.any():
             break
         if not going.all():
-            rows, phi, low, high = (part[going] for part in (rows, phi, low, high))
+            rows, phi, low, high = rows[going], phi[going], low[going], high[going]
             data = tuple(part[going] for part in data)
     return summit
 
 
+def _step_uphill(
+    phi: Floats, slope: Floats, bend: Floats, low: Floats, high: Floats
+) -> tuple[Floats, Mask]:
+    """The next φ, and whether it is the maximum. A step out of the bracket halves it instead."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Where the profile is not concave, go uphill as far as a step may reach.
+        step = np.where(bend < 0, -slope / bend, np.copysign(np.inf, slope))
+        reach = np.maximum(1.0, phi / 2)
+        ahead = phi + np.clip(step, -reach, reach)
+        converged = np.abs(step) <= TOLERANCE
+        inside = (low < ahead) & (ahead < high)
+        ahead = np.where(converged | inside, ahead, (low + high) / 2)
+    at_corner = high - low <= TOLERANCE
+    return ahead, converged | at_corner
+
+
 def _slopes(phi: Floats, z: Floats) -> tuple[Floats, Floats, Mask]:
-    """Two derivatives in φ of the profile log-likelihood per value, −log(ξ/θ) − ξ − 1."""
+    """Two derivatives in φ of the profile log-likelihood per value, −log(ξ/θ) − ξ − 1.
+
+    The endings ``_1`` and ``_2`` mark first and second derivatives.
+    """
     theta = np.expm1(phi)
     work = z * theta[:, None]
     work += 1
     xi = row_means(np.log(work))
-    if (small := np.abs(theta) < 0.05).any():  # Only these need log1p, which is far slower.
+    if (small := np.abs(theta) < SMALL_THETA).any():
         xi[small] = row_means(np.log1p(z[small] * theta[small, None]))
     rates = np.divide(z, work, out=work)
     rates *= np.exp(phi)[:, None]  # The derivatives of log(1 + θz).
