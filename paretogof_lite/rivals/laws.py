@@ -5,9 +5,7 @@ sorted logs with samples along the last axis, and its parameters keep that axis,
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,8 +15,16 @@ from scipy.special import erfcx, exprel, log_ndtr, logsumexp, ndtri_exp
 from ..checks import Floats
 from ..models.gpd import likelihood as gpd
 from ..paper.sample import row_means
+from .solvers import MAX_STEPS, TOLERANCE, concave_maximum, inverse_of
 
 NO_GAIN = 1e-9  # A gain in log-likelihood below this is rounding error.
+OUT_OF_REACH = 1e4  # A cumulative hazard so high that no float makes up for so small a chance.
+LARGEST_LOG = 700  # Its exp is still a float.
+TINY = 1e-15  # Keeps a difference from 1, or a spread, from vanishing in a constant sample.
+# The two bounds of a search towards Pareto. Beyond them the formulas cancel, and under n/10⁸ of
+# log-likelihood is left to gain.
+LARGEST_Z = 100
+SMALLEST_K = 1e-4
 
 
 class Law(ABC):
@@ -66,22 +72,28 @@ class Law(ABC):
 
     def layer(self, start: float, width: float) -> float:
         """E min((X − start)₊, width) on scale 1, for a start of at least 1: the integral of S."""
-        low = log(start)
-        height = self.hazard(low).item()
-        if height > 1e4:  # No float is large enough to make up for so small a chance.
+        height = self.hazard(log(start)).item()
+        if height > OUT_OF_REACH:
             return 0.0
         if width == np.inf and (excess := self._mean_excess(start)) is not None:
             return excess if excess == np.inf else float(exp(-height) * excess)
-        # Gauss–Legendre, on pieces over which neither S nor x changes abruptly.
-        steps = self.inverse(height + np.geomspace(1e-9, 1e7, 300))
-        high = max(low, min(low + log1p(width / start), steps[-1]))
-        edges = np.unique(np.clip([*steps, *np.linspace(low, high, 200)], low, high))
-        if len(edges) == 1:
+        edges = self._pieces(start, width, height)
+        if len(edges) == 1:  # Too thin for floating point, so S is constant across it.
             return float(exp(-height) * width) if width < np.inf else 0.0
+        # Gauss–Legendre on each piece, for ∫ exp(t − H(t)) dt.
         halves = np.diff(edges)[:, None] / 2
         t = edges[:-1, None] + halves * (1 + _NODES)
         with np.errstate(over="ignore"):
             return float(exp(logsumexp(t - self.hazard(t), b=halves * _WEIGHTS)))
+
+    def _pieces(self, start: float, width: float, height: float) -> Floats:
+        """Edges in t that cut a layer so that neither S nor x changes abruptly between them."""
+        by_hazard = self.inverse(height + _HAZARD_STEPS)
+        low = log(start)
+        top_of_layer = low + log1p(width / start)
+        high = max(low, min(top_of_layer, by_hazard[-1]))
+        evenly = np.linspace(low, high, _EVEN_EDGES)
+        return np.unique(np.clip([*by_hazard, *evenly], low, high))
 
     def _mean_excess(self, start: float) -> float | None:
         """For a power tail, whose integral converges too slowly for quadrature, or not at all."""
@@ -89,6 +101,8 @@ class Law(ABC):
 
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_HAZARD_STEPS = np.geomspace(1e-9, 1e7, 300)  # From no change in S to far beyond ``OUT_OF_REACH``.
+_EVEN_EDGES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,17 +148,22 @@ class GeneralisedPareto(Law):
     @classmethod
     def fit(cls, logs: Floats) -> Self:
         """Where there is no maximum with ξ > −1, the best is the uniform law, at ξ = −1."""
-        y = expm1(np.minimum(logs, 700)).reshape(-1, logs.shape[-1])
+        y = expm1(np.minimum(logs, LARGEST_LOG)).reshape(-1, logs.shape[-1])
         with np.errstate(all="ignore"):  # A sample beyond any float is left with no gain.
             found = gpd.fit(y)
-            beaten = (found.xi <= -1) | (found.log_likelihood < -y.shape[-1] * log(y[:, -1]))
-        uniform, form = beaten & ~found.is_maximum, (*logs.shape[:-1], 1)
-        sigma = np.where(uniform, y[:, -1] * (1 + 1e-12), found.sigma)
-        return cls(np.where(uniform, -1.0, found.xi).reshape(form), sigma.reshape(form))
+            of_uniform = -y.shape[-1] * log(y[:, -1])
+            beaten = (found.xi <= -1) | (found.log_likelihood < of_uniform)
+        uniform = beaten & ~found.is_maximum
+        end = y[:, -1] * (1 + 1e-12)  # Just beyond the largest value, which must keep a density.
+        xi = np.where(uniform, -1.0, found.xi)
+        sigma = np.where(uniform, end, found.sigma)
+        column = (*logs.shape[:-1], 1)
+        return cls(xi.reshape(column), sigma.reshape(column))
 
     @classmethod
     def member(cls, rate: Any, bend: Any, top: float) -> Self:
-        return cls(bend - 1, 1 / rate + np.maximum(1 - bend, 0) * expm1(top))
+        least_sigma = np.maximum(1 - bend, 0) * expm1(top)  # For ξ < 0, it puts the end at ``top``.
+        return cls(bend - 1, 1 / rate + least_sigma)
 
     def hazard(self, t: Any) -> Floats:
         with np.errstate(over="ignore"):
@@ -177,10 +196,11 @@ class Lognormal(Law):
         """An exponential family in T and T², so the fit matches the mean and the variance."""
         mean = _mean(logs)
         spread = _mean((logs / mean - 1) ** 2)
-        # Pareto is z = ∞. Beyond 100 the variance cancels, and under n/10⁸ is left to gain.
-        z = _inverse_of(_normal_spread, -1e17, 100)(spread)
+        z = inverse_of(_normal_spread, -1e17, LARGEST_Z)(spread)  # Pareto is z = ∞.
+        # σ/mean is the positive root of r² − z r = 1 + spread, in the form that does not cancel.
         root = sqrt(z**2 + 4 * (1 + spread)) + np.abs(z)
-        return cls(z, mean * np.where(z > 0, root / 2, 2 * (1 + spread) / root))
+        sigma_over_mean = np.where(z > 0, root / 2, 2 * (1 + spread) / root)
+        return cls(z, mean * sigma_over_mean)
 
     @classmethod
     def member(cls, rate: Any, bend: Any, top: float) -> Self:
@@ -211,25 +231,13 @@ class Weibull(Law):
 
     @classmethod
     def fit(cls, logs: Floats) -> Self:
-        """Newton's method on the profile likelihood of k, which is concave."""
         mean = _mean(logs)
-        s = (logs / mean).reshape(-1, logs.shape[-1])
-        top = s[:, -1]
-
-        def score(k: Floats, rows: Any) -> tuple[Floats, Floats]:
-            own, at_top = s[rows], top[rows]
-            terms = exp(k[:, None] * (own - at_top[:, None]))  # Over the largest: no overflow.
-            total = row_means(terms) - exp(-k * at_top)
-            first = row_means(np.multiply(terms, own, out=terms)) / total
-            second = row_means(np.multiply(terms, own, out=terms)) / total
-            return 1 + 1 / k - first, first**2 - second - 1 / k**2
-
-        # Below the lower bound the score cancels, and under n/10⁸ is left to gain.
-        low, high = np.full_like(top, 1e-4), (2 + log(s.shape[-1])) / np.maximum(top - 1, 1e-15)
-        k = _newton(score, 1 / np.maximum(s.std(axis=-1), 1e-15) - 1, low, high)
-        k = k.reshape(mean.shape) / mean
+        scaled = (logs / mean).reshape(-1, logs.shape[-1])
+        k = _weibull_k(scaled).reshape(mean.shape) / mean
+        # Given k, 1/c is the mean of e^{kt} − 1. Taken over its largest term, it cannot overflow.
         at_top = k * logs[..., -1:]
-        return cls(k, -at_top - log(_mean(exp(k * logs - at_top)) - exp(-at_top)))
+        relative_mean = _mean(exp(k * logs - at_top)) - exp(-at_top)
+        return cls(k, -at_top - log(relative_mean))
 
     @classmethod
     def member(cls, rate: Any, bend: Any, top: float) -> Self:
@@ -264,9 +272,9 @@ class Truncated(Law):
     def fit(cls, logs: Floats) -> Self:
         """The end is the largest value, and the shape then matches the mean of T."""
         top = logs[..., -1:]
-        ratio = np.minimum(_mean(logs) / top, 1 - 1e-15)
+        ratio = np.minimum(_mean(logs) / top, 1 - TINY)
         lesser = np.minimum(ratio, 1 - ratio)  # Mirroring T changes the sign of the shape.
-        steepness = _inverse_of(_top_over_mean, 1e-6, 1e16)(1 / lesser)
+        steepness = inverse_of(_top_over_mean, 1e-6, 1e16)(1 / lesser)
         return cls(np.copysign(steepness, 0.5 - ratio) / top, top)
 
     @classmethod
@@ -315,6 +323,7 @@ class Tapered(Law):
         mean, top = _mean(logs), logs[..., -1:]
         values = exp(logs - top)  # Over the largest: no overflow.
         excess = _mean(values * -expm1(-logs))
+        # The density at each value, over Pareto's, is proportional to 1 + share × lift.
         lift = (values * (mean / excess) - 1).reshape(-1, logs.shape[-1])
 
         def score(share: Floats, rows: Any) -> tuple[Floats, Floats]:
@@ -322,8 +331,10 @@ class Tapered(Law):
             terms = terms / (1 + share[:, None] * terms)
             return row_means(terms), -row_means(terms * terms)
 
-        zero = np.zeros(len(lift))
-        share = _newton(score, zero + 0.1, zero, zero + 1 - 1e-12).reshape(mean.shape)
+        start = np.full(len(lift), 0.1)
+        low = np.zeros(len(lift))
+        high = np.full(len(lift), 1 - 1e-12)  # The shape stays positive.
+        share = concave_maximum(score, start, low, high).reshape(mean.shape)
         with np.errstate(divide="ignore"):
             return cls((1 - share) / mean, log(share / excess) - top)
 
@@ -339,11 +350,11 @@ class Tapered(Law):
         """H is convex, so Newton's steps fall to the root from where either term reaches it."""
         with np.errstate(divide="ignore"):
             t = np.minimum(hazard / self.shape, logaddexp(0, log(hazard) - self.log_b))
-        for _ in range(50):
+        for _ in range(MAX_STEPS):
             taper = exp(self.log_b + t)
             step = (self.shape * t - taper * expm1(-t) - hazard) / (self.shape + taper)
             t = t - step
-            if not (step > 1e-8 * t).any():  # The next step would be its square.
+            if not (step > TOLERANCE * t).any():
                 break
         return t
 
@@ -376,6 +387,24 @@ def _mean(terms: Floats) -> Floats:
     return np.asarray(row_means(terms))[..., None]
 
 
+def _weibull_k(scaled: Floats) -> Floats:
+    """For each row of logs with mean 1, the maximum of the profile likelihood, which is concave."""
+    top = scaled[:, -1]
+
+    def score(k: Floats, rows: Any) -> tuple[Floats, Floats]:
+        logs, largest = scaled[rows], top[rows]
+        terms = exp(k[:, None] * (logs - largest[:, None]))  # Over the largest: no overflow.
+        total = row_means(terms) - exp(-k * largest)
+        first = row_means(np.multiply(terms, logs, out=terms)) / total
+        second = row_means(np.multiply(terms, logs, out=terms)) / total
+        return 1 + 1 / k - first, first**2 - second - 1 / k**2
+
+    start = 1 / np.maximum(scaled.std(axis=-1), TINY) - 1  # For Pareto the deviation is 1.
+    low = np.full_like(top, SMALLEST_K)
+    high = (2 + log(scaled.shape[-1])) / np.maximum(top - 1, TINY)  # There the score is negative.
+    return concave_maximum(score, start, low, high)
+
+
 def _normal_spread(z: Floats) -> Floats:
     """The variance over the squared mean, for the excess of a standard normal value over z."""
     excess = sqrt(2 / np.pi) / erfcx(z / sqrt(2)) - z
@@ -385,51 +414,3 @@ def _normal_spread(z: Floats) -> Floats:
 def _top_over_mean(rate: Floats) -> Floats:
     """One over the mean of an exponential value, given that it is below 1."""
     return 1 / (1 / rate + exp(-rate) / expm1(-rate))
-
-
-@cache
-def _inverse_of(
-    rising: Callable[[Floats], Floats], low: float, high: float
-) -> Callable[[Floats], Floats]:
-    """From a table, sharpened by steps along its slope. Beyond the table it gives the bound."""
-    grid = np.linspace(np.arcsinh(low), np.arcsinh(high), 4000)
-    heights = log(rising(np.sinh(grid)))
-    slopes = np.gradient(heights, grid)
-
-    def inverse(target: Floats) -> Floats:
-        height = np.clip(log(np.maximum(target, 1e-300)), heights[0], heights[-1])
-        at = np.interp(height, heights, grid)
-        slope = np.interp(at, grid, slopes)
-        for _ in range(2):
-            at = np.clip(at - (log(rising(np.sinh(at))) - height) / slope, grid[0], grid[-1])
-        return np.sinh(at)
-
-    return inverse
-
-
-def _newton(
-    score: Callable[[Floats, Any], tuple[Floats, Floats]], start: Floats, low: Floats, high: Floats
-) -> Floats:
-    """For each row, the maximum of a concave function between two bounds.
-
-    ``score(x, rows)`` gives its first two derivatives. A step that would leave the bracket
-    halves it instead, and rows that have converged are no longer evaluated.
-    """
-    rising = score(low, slice(None))[0] > 0
-    x = np.where(rising, np.clip(start, low, high), low)
-    rows = np.flatnonzero(rising)
-    low, high = low[rows], high[rows]
-    for _ in range(100):
-        if not rows.size:
-            break
-        now = x[rows]
-        slope, bend = score(now, rows)
-        low, high = np.where(slope > 0, now, low), np.where(slope > 0, high, now)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ahead = now - slope / bend
-        # Past the upper bound, go nearly all the way: the maximum often lies on it.
-        fallback = np.where(ahead > high, high - (high - low) / 16, (low + high) / 2)
-        x[rows] = ahead = np.where((low <= ahead) & (ahead <= high), ahead, fallback)
-        moving = np.abs(ahead - now) > 1e-8 * ahead
-        rows, low, high = rows[moving], low[moving], high[moving]
-    return x
