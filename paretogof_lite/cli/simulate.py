@@ -29,7 +29,7 @@ back_end = together(
 @click.option("-d", "--distribution", "distributions", multiple=True, help="Like gamma:1.2.")
 @click.option("-n", "--size", "sizes", type=int, multiple=True, help="A sample size.")
 @click.option("--estimator", "estimators", multiple=True, help="mle (the default) or mme.")
-@click.option("--test", "tests", multiple=True, help="Default: all twelve.")
+@click.option("--test", "tests", multiple=True, help="Default: all.")
 @click.option(
     "--calibration",
     help="exact (the default), bootstrap, nested_bootstrap, asymptotic, fixed or true_shape.",
@@ -97,7 +97,8 @@ def reproduce(studies: tuple[str, ...], out: Path | None, **back_end: Any) -> No
         raise ValueError("Outside a checkout, name a folder for the results with --out.")
     folder = out or RESULTS
     paths = {name: folder / f"{name}.csv" for name in studies or NAMES}
-    started, changes = engine.clocks(), {}
+    started = engine.clocks()
+    changes = {}
     with ExitStack() as claims:
         for path in [*paths.values(), *map(result_files.record_path, paths.values())]:
             claims.enter_context(output_to(path, replace=True))
@@ -107,8 +108,13 @@ def reproduce(studies: tuple[str, ...], out: Path | None, **back_end: Any) -> No
             )
             click.echo(f"Wrote {path}")
     wall, processor = (engine.clocks() - started) / 60
-    changed = [f"  {name}: {change}" for name, change in changes.items() if change]
     click.echo(f"\nThat took {wall:.1f} minutes, and {processor:.1f} minutes of processor time.")
+    _report(changes)
+
+
+def _report(changes: dict[str, str]) -> None:
+    """``changes`` says how each table changed, and is empty for one that did not."""
+    changed = [f"  {name}: {change}" for name, change in changes.items() if change]
     click.echo(f"{len(changed)} of {len(changes)} table(s) changed{':' if changed else '.'}")
     for line in changed:
         click.echo(line)

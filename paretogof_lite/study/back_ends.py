@@ -25,8 +25,10 @@ class LostWork(ValueError):
 
 
 def _run(task: Task) -> tuple[int, Rows, float]:
-    (index, cell), started = task, time.process_time()
-    return index, cell(), time.process_time() - started
+    index, cell = task
+    started = time.process_time()
+    rows = cell()
+    return index, rows, time.process_time() - started
 
 
 def locally(tasks: list[Task], workers: int | None) -> Results:
@@ -88,7 +90,7 @@ def on_cluster(tasks: list[Task], address: str) -> Results:
 def _gather(client: Any, tasks: list[Task], address: str) -> Results:
     """Dask would wait for ever on a cluster that has no workers left."""
     waiting = {client.submit(_run, task, pure=False) for task in tasks}
-    staffed = time.monotonic()
+    last_had_workers = time.monotonic()
     while waiting:
         time.sleep(POLL_SECONDS)
         for future in [future for future in waiting if future.done()]:
@@ -97,8 +99,8 @@ def _gather(client: Any, tasks: list[Task], address: str) -> Results:
         if client.status != "running":
             raise CancelledError
         if not waiting or client.nthreads():
-            staffed = time.monotonic()
-        elif time.monotonic() - staffed > WORKER_SECONDS:
+            last_had_workers = time.monotonic()
+        elif time.monotonic() - last_had_workers > WORKER_SECONDS:
             raise LostWork(f"The scheduler at {address} has no workers. Start some.")
 
 

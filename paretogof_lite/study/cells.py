@@ -103,9 +103,11 @@ def run_cell(job: Job, law: Distribution, n: int) -> Rows:
     observed = in_blocks(law.sorted_logs, compute, design.replications, n, seed, threaded=False)
     for test, values in zip(tests, observed, strict=True):
         _check_defined(test.key, values, law.label)
-    rows, sides = [], design.sides
+    statistics, shapes = observed[:-1], observed[-1]
+    sides = design.sides
+    rows = []
     for index, estimator in enumerate(design.estimators):
-        pvalues = _pvalues(job, law, n, index, observed[:-1, index], observed[-1, index])
+        pvalues = _pvalues(job, law, n, index, statistics[:, index], shapes[index])
         cell = {"distribution": law.key, "parameter": law.parameter, "n": n, "estimator": estimator}
         for key, found in zip(design.keys, pvalues, strict=True):
             method = {"test": key, "calibration": design.calibration, "rule": sides[key]}
@@ -130,36 +132,66 @@ def _pvalues(
     if design.calibration == "asymptotic":
         return asymptotic_pvalue(observed[0], shapes, n, estimator)[None]
     if design.calibration == "nested_bootstrap":
-        seeds = seed_for(design, n, "nested", law).spawn(len(shapes))
-        columns = [
-            _references(design, [estimator], n, shape, seed)[0].pvalues(values[:, None])
-            for shape, seed, values in zip(shapes, seeds, observed.T, strict=True)
-        ]
-        return np.hstack(columns)
+        return _nested_bootstrap(design, law, n, estimator, observed, shapes)
     if design.calibration == "bootstrap":
-        position = STEPS_PER_DOUBLING * np.log2(shapes)
-        pvalues = np.zeros((len(design.keys), len(shapes)))
-        for step in np.unique([np.floor(position), np.ceil(position)]):
-            weights = 1 - np.abs(position - step)
-            near = weights > 0
-            reference = shared_references(job, n, 2 ** (step / STEPS_PER_DOUBLING))[index]
-            pvalues[:, near] += weights[near] * reference.pvalues(observed[:, near])
-        return pvalues
-    shape = {"exact": 1.0, "fixed": design.critical_shape, "true_shape": law.parameter or 0}
-    return shared_references(job, n, shape[design.calibration])[index].pvalues(observed)
+        return _interpolated_bootstrap(job, n, index, observed, shapes)
+    return shared_references(job, n, _null_shape(design, law))[index].pvalues(observed)
+
+
+def _nested_bootstrap(
+    design: Design, law: Distribution, n: int, estimator: str, observed: Floats, shapes: Floats
+) -> Floats:
+    """Each sample gets a null law of its own, at its fitted shape."""
+    seeds = seed_for(design, n, "nested", law).spawn(len(shapes))
+    columns = []
+    for shape, seed, values in zip(shapes, seeds, observed.T, strict=True):
+        (reference,) = _references(design, [estimator], n, shape, seed)
+        columns.append(reference.pvalues(values[:, None]))
+    return np.hstack(columns)
+
+
+def _interpolated_bootstrap(
+    job: Job, n: int, index: int, observed: Floats, shapes: Floats
+) -> Floats:
+    """Each sample's p-value is a weighted mean of those at the two nearest shapes of a grid."""
+    position = STEPS_PER_DOUBLING * np.log2(shapes)
+    pvalues = np.zeros((len(job.design.keys), len(shapes)))
+    for step in np.unique([np.floor(position), np.ceil(position)]):
+        weights = 1 - np.abs(position - step)
+        near = weights > 0
+        reference = shared_references(job, n, 2 ** (step / STEPS_PER_DOUBLING))[index]
+        pvalues[:, near] += weights[near] * reference.pvalues(observed[:, near])
+    return pvalues
+
+
+def _null_shape(design: Design, law: Distribution) -> float:
+    """Of the one null law that serves all the samples of a cell."""
+    if design.calibration == "fixed":
+        return design.critical_shape
+    if design.calibration == "true_shape":
+        assert law.parameter is not None  # The design holds Pareto laws only.
+        return law.parameter
+    return 1.0  # The exact calibration is the same at every shape.
 
 
 def _rates(pvalues: Floats, design: Design) -> dict[str, Any]:
     """A sample with no p-value (a refusal of the asymptotic rule) counts as not rejected."""
-    level, rate = design.level, float(np.mean(pvalues <= design.level))
-    # A null law shared by all samples misses the level by about this much, for all alike.
-    shared = design.calibration not in ("asymptotic", "nested_bootstrap")
-    miss = np.sqrt(level * (1 - level) / design.n_resamples) if shared else 0.0
+    rate = float(np.mean(pvalues <= design.level))
     return {
-        "level": level,
+        "level": design.level,
         "replications": design.replications,
         "rate": rate,
         "se": float(np.sqrt(rate * (1 - rate) / design.replications)),
-        "calibration_se": float(np.mean((level - miss < pvalues) & (pvalues <= level + miss)) / 2),
+        "calibration_se": _calibration_error(pvalues, design),
         "undefined": float(np.isnan(pvalues).mean()),
     }
+
+
+def _calibration_error(pvalues: Floats, design: Design) -> float:
+    """How far the rate moves if the null law, which all samples share, misses the level."""
+    if design.calibration in ("asymptotic", "nested_bootstrap"):  # They share no simulation.
+        return 0.0
+    level = design.level
+    miss = np.sqrt(level * (1 - level) / design.n_resamples)  # One standard error.
+    in_doubt = (level - miss < pvalues) & (pvalues <= level + miss)
+    return float(np.mean(in_doubt) / 2)

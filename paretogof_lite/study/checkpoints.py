@@ -4,6 +4,7 @@ import json
 import warnings
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ..checks import ParetoWarning
 from ..locations import write_atomically
@@ -20,15 +21,8 @@ def finished_cells(folder: Path, fingerprint: str) -> dict[int, Rows]:
         raise ValueError(f"The checkpoint {folder} is a file. Name a folder instead.")
     finished = {}
     for path in sorted(folder.glob(CELLS)):
-        try:
-            record = json.loads(path.read_bytes())
-            newer = record["format_version"] > FORMAT_VERSION
-            whole = newer or record.pop("checksum") == digest(record)
-        except (ValueError, KeyError, TypeError):
-            newer = whole = False
-        if newer:
-            raise ValueError(f"{path} has a newer format. Upgrade paretogof-lite to resume it.")
-        if not whole:
+        record = _read_cell(path)
+        if record is None:
             warnings.warn(f"{path} is damaged, and is made anew.", ParetoWarning, stacklevel=3)
         elif fingerprint not in (record["fingerprint"], _renewed(record["fingerprint"])):
             raise ValueError(
@@ -40,13 +34,26 @@ def finished_cells(folder: Path, fingerprint: str) -> dict[int, Rows]:
     return finished
 
 
+def _read_cell(path: Path) -> dict[str, Any] | None:
+    """None if the file is damaged."""
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format_version"] <= FORMAT_VERSION:
+            checksum = record.pop("checksum")
+            return record if checksum == digest(record) else None
+    except (ValueError, KeyError, TypeError):
+        return None
+    raise ValueError(f"{path} has a newer format. Upgrade paretogof-lite to resume it.")
+
+
 def _renewed(fingerprint: str) -> str | None:
-    """Version 1.0.0 hashed the path and the bytecode of a stored study's trial.
+    """Today's fingerprint for one of version 1.0.0, which hashed a trial's path and bytecode.
 
     The file lists what that gave under Python 3.11 to 3.13, by today's fingerprint of each study.
     """
     former = json.loads(Path(__file__).with_name("former_fingerprints.json").read_bytes())
-    return next((now for now, old in former.items() if fingerprint[:16] in old), None)
+    beginning = fingerprint[:16]  # The file keeps no more of each.
+    return next((now for now, old in former.items() if beginning in old), None)
 
 
 def save_cell(folder: Path, fingerprint: str, index: int, rows: Rows) -> None:

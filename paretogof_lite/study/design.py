@@ -20,6 +20,7 @@ from ..paper.sample import ESTIMATORS
 from ..paper.statistics import TESTS, Statistic, Test
 
 STUDY_CALIBRATIONS = (*CALIBRATIONS, "nested_bootstrap", "fixed", "true_shape")
+_BUILT_IN = (*TESTS, COMBINED)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Design:
     distributions: Sequence[Any]
     sizes: Sequence[int]
     estimators: Sequence[str] = ("mle",)
-    tests: Sequence[str | Statistic] = (*TESTS, COMBINED)
+    tests: Sequence[str | Statistic] = _BUILT_IN
     calibration: str = "exact"
     level: float = 0.05
     replications: int = 10_000
@@ -56,6 +57,12 @@ class Design:
     critical_shape: float = 2.0
 
     def __post_init__(self) -> None:
+        self._normalise()
+        self._check_lists()
+        self._check_calibration()
+
+    def _normalise(self) -> None:
+        """Check each field alone, and store it in one form: lists as tuples, and laws as objects."""
         sizes = _listed("sizes", self.sizes)
         checked = {
             "distributions": tuple(map(_law, _listed("distributions", self.distributions))),
@@ -70,18 +77,19 @@ class Design:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def _check_lists(self) -> None:
         for estimator in self.estimators:
             check_choice("estimator", estimator, ESTIMATORS)
         for test in self.tests:
             if not isinstance(test, Statistic):
-                check_choice("test", test, (*TESTS, COMBINED))
-            elif test.key in (*TESTS, COMBINED):
+                check_choice("test", test, _BUILT_IN)
+            elif test.key in _BUILT_IN:
                 raise ValueError(f"{test.key!r} is a built-in test. Give yours another key.")
         _check_distinct("distributions", [(d.key, d.parameter) for d in self.distributions])
         _check_distinct("sizes", self.sizes)
         _check_distinct("estimators", self.estimators)
         _check_distinct("tests", self.keys)
-        self._check_calibration()
 
     def _check_calibration(self) -> None:
         check_choice("calibration", self.calibration, STUDY_CALIBRATIONS)
@@ -95,7 +103,11 @@ class Design:
                 f"With n_resamples={self.n_resamples}, an equal-tailed p-value cannot reach "
                 f"the level {self.level:g}. Use more resamples."
             )
-        for law in self.distributions if self.calibration == "true_shape" else ():
+        if self.calibration == "true_shape":
+            self._check_all_pareto()
+
+    def _check_all_pareto(self) -> None:
+        for law in self.distributions:
             if law.key != "pareto" or not isinstance(law, KnownDistribution):
                 raise ValueError(f"{law.label} has no true Pareto shape. Use 'fixed' or 'exact'.")
 
@@ -106,8 +118,10 @@ class Design:
     @property
     def statistics(self) -> list[Test]:
         """What has to be computed: the single tests, and the parts of ``combined``."""
-        wanted = [*self.tests, *(COMBINED_PARTS if COMBINED in self.tests else ())]
-        tests = [TESTS[t] if isinstance(t, str) else t.as_test() for t in wanted if t != COMBINED]
+        wanted = [test for test in self.tests if test != COMBINED]
+        if COMBINED in self.tests:
+            wanted += COMBINED_PARTS
+        tests = [TESTS[test] if isinstance(test, str) else test.as_test() for test in wanted]
         return list({test.key: test for test in tests}.values())
 
     @property
@@ -144,7 +158,8 @@ def design_from(settings: dict[str, Any], file: Path | None = None) -> Design:
 
 
 def _listed(name: str, items: Any) -> tuple[Any, ...]:
-    listed = () if isinstance(items, str) or not isinstance(items, Iterable) else tuple(items)
+    is_list = isinstance(items, Iterable) and not isinstance(items, str)
+    listed = tuple(items) if is_list else ()
     if not listed:
         raise ValueError(f"{name} must be a non-empty list; got {items!r}.")
     return listed

@@ -3,8 +3,8 @@
 import os
 import time
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import closing, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -87,29 +87,36 @@ def run_cells(
     done = finished_cells(folder, fingerprint) if folder else {}
     tasks = [(index, cell) for index, cell in cells.items() if index not in done]
     if tasks:
-        advice = (
-            f"The finished cells are in {folder}: run the same command again to resume."
-            if folder
-            else "Nothing was kept. With a checkpoint folder, a run can resume."
-        )
         results = locally(tasks, workers) if scheduler is None else on_cluster(tasks, scheduler)
-        try:
-            with locked(folder, folder=True) if folder else nullcontext(), closing(results):
-                for index, rows, seconds in progress_bar(progress, "Cells")(results, len(tasks)):
-                    done[index] = rows
-                    _cell_seconds.append(seconds)
-                    if folder:
-                        save_cell(folder, fingerprint, index, rows)
-        except LostWork as error:
-            raise LostWork(f"{error} {advice}") from None
-        except KeyboardInterrupt as interrupt:
-            interrupt.add_note(advice)
-            raise
+        lock = locked(folder, folder=True) if folder else nullcontext()
+        with _advice_on_resuming(folder), lock, closing(results):
+            for index, rows, seconds in progress_bar(progress, "Cells")(results, len(tasks)):
+                done[index] = rows
+                _cell_seconds.append(seconds)
+                if folder:
+                    save_cell(folder, fingerprint, index, rows)
     return [row for index in sorted(done) for row in done[index]]
 
 
+@contextmanager
+def _advice_on_resuming(folder: Path | None) -> Iterator[None]:
+    """Adds to an interruption, or to the loss of a worker, what was kept."""
+    if folder:
+        advice = f"The finished cells are in {folder}: run the same command again to resume."
+    else:
+        advice = "Nothing was kept. With a checkpoint folder, a run can resume."
+    try:
+        yield
+    except LostWork as error:
+        raise LostWork(f"{error} {advice}") from None
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(advice)
+        raise
+
+
 def _warn_if_quadratic(design: Design) -> None:
-    slow, n = [test.key for test in design.statistics if test.quadratic], max(design.sizes)
+    slow = [test.key for test in design.statistics if test.quadratic]
+    n = max(design.sizes)
     if slow and n > QUADRATIC_WARNING:
         warnings.warn(
             f"The T tests ({', '.join(slow)}) are quadratic in the sample size: at n = {n:,} each "

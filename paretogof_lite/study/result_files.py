@@ -17,6 +17,7 @@ from .trials import Trials
 
 FORMAT_VERSION = 1
 _MEASURED = ("replications", "rate", "se", "calibration_se", "undefined")
+_ROUNDING_ERROR = 1e-9  # A rate that moves by a smaller share of itself has not moved.
 
 
 def read_results(source: Path | StringIO) -> pd.DataFrame:
@@ -54,13 +55,16 @@ def save_results(
 ) -> None:
     """``seconds`` are those on the wall, and those of processor time."""
     wall, processor = seconds
-    libraries = {"paretogof-lite": __version__} | {
-        name: version(name) for name in ("numpy", "scipy")
+    versions = {
+        "python": platform.python_version(),
+        "paretogof-lite": __version__,
+        "numpy": version("numpy"),
+        "scipy": version("scipy"),
     }
     record: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "designs": [design.describe() for design in designs],
-        "versions": {"python": platform.python_version(), **libraries},
+        "versions": versions,
         "seconds": round(wall, 1),
         "processor_seconds": round(processor, 1),
     }
@@ -77,10 +81,11 @@ def difference(old: pd.DataFrame, new: pd.DataFrame) -> str:
         return ""
     keys = [name for name in new if name in old and name not in _MEASURED]
     both = old.merge(new, on=keys, suffixes=("_old", ""))
-    moved = both[(both["rate"] - both["rate_old"]).abs() > 1e-9 * both["rate"].abs()]
+    change = (both["rate"] - both["rate_old"]).abs()
+    moved = both[change > _ROUNDING_ERROR * both["rate"].abs()]
     words = []
     if len(moved):
-        errors = (moved["rate"] - moved["rate_old"]).abs() / moved[["se", "se_old"]].max(axis=1)
+        errors = change[moved.index] / moved[["se", "se_old"]].max(axis=1)
         words.append(
             f"{len(moved):,} of {len(both):,} rates moved, by at most {errors.max():.2g} standard errors"
         )

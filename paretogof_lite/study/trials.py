@@ -47,7 +47,8 @@ class Trials:
 
     def outcomes(self, setting: Setting, count: int) -> pd.DataFrame:
         """A row for each of the first ``count`` replications. Each has a stream of its own."""
-        entropy, rows = int(digest([self.seed, setting]), 16), []
+        entropy = int(digest([self.seed, setting]), 16)
+        rows = []
         for index in range(count):
             rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(index,)))
             try:
@@ -61,12 +62,8 @@ class Trials:
     @cached_property
     def first(self) -> list[dict[str, str]]:
         """For each setting, its first outcomes, rounded because machines differ in last digits."""
-        tables = (
-            self.outcomes(setting, min(FIRST, self.replications)) for setting in self.settings
-        )
-        return [
-            {name: " ".join(f"{v:.6g}" for v in rows[name]) for name in rows} for rows in tables
-        ]
+        count = min(FIRST, self.replications)
+        return [_as_texts(self.outcomes(setting, count)) for setting in self.settings]
 
     @property
     def fingerprint(self) -> str:
@@ -81,8 +78,10 @@ class Trials:
 
     def describe(self) -> dict[str, Any]:
         module = self.trial.__module__
+        if self._is_the_books:
+            module = module.rpartition(".")[2]
         return {
-            "trial": f"{module.rpartition('.')[2] if self._is_the_books else module}.{self.trial.__name__}",
+            "trial": f"{module}.{self.trial.__name__}",
             "settings": list(self.settings),
             "replications": self.replications,
             "seed": self.seed,
@@ -113,6 +112,10 @@ def _run_setting(trials: Trials, setting: Setting) -> Rows:
         }
         rows.append(setting | summary)
     return rows
+
+
+def _as_texts(outcomes: pd.DataFrame) -> dict[str, str]:
+    return {name: " ".join(f"{value:.6g}" for value in outcomes[name]) for name in outcomes}
 
 
 def _finite_or_nan(name: str, value: Any) -> float:
