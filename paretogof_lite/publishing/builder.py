@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from .colophon import build_record
 from .execution import import_quickly, require_book_extra
 from .notebooks import Notebook
 from .pages import as_page, flatten_links
-from .wheel import WHEEL_NAME, pack_wheel
+from .wheel import WHEEL_NAME, as_zip, pack_wheel
 
 PROSE = ROOT / "book"
 STAMP = ".paretogof-build"
@@ -50,7 +50,7 @@ def build_book(
         record = build_record(executed, profile)
         for name, source in sources.items():
             executed[name] = notices.with_changes_named(executed[name], source)
-        _make_site(site, executed, record, report)
+        _make_site(site, executed, _downloads(sources, executed), record, report)
     return site / "index.html"
 
 
@@ -63,10 +63,13 @@ def _check_destination(site: Path) -> None:
 
 
 def _make_site(
-    site: Path, executed: dict[str, Notebook], record: str, report: Callable[[str], None]
+    site: Path,
+    executed: dict[str, Notebook],
+    downloads: dict[str, bytes],
+    record: str,
+    report: Callable[[str], None],
 ) -> None:
     config = _config()
-    downloads = _downloads(executed)
     stamp = runs.digest_of(
         runs.hashes_in(PROSE),
         (ROOT / "_toc.yml").read_text("utf-8"),
@@ -83,21 +86,28 @@ def _make_site(
         _stage(stage, executed, record, config)
         built = _run_jupyter_book(stage)
         for name, content in downloads.items():
-            (built / notices.DOWNLOADS / name).write_bytes(content)
+            (built / name).write_bytes(content)
         (built / STAMP).write_text(stamp)
         if site.exists():
             site.rename(Path(scratch) / "previous")
         built.rename(site)
 
 
-def _downloads(executed: dict[str, Notebook]) -> dict[str, bytes]:
-    """The files that a reader takes away: notebooks for plain Jupyter, and the package."""
-    files = {WHEEL_NAME: pack_wheel()}
-    for name, notebook in executed.items():
-        alone = notebooks.standalone(notebook)
-        download = notices.with_how_to_run_download(name, alone, profiles.example_for(name))
-        files[f"{name}.ipynb"] = notebooks.dumps(download).encode()
+def _downloads(sources: dict[str, Notebook], executed: dict[str, Notebook]) -> dict[str, bytes]:
+    """The files that a reader takes away, by their paths in the site."""
+    bundle = {WHEEL_NAME: pack_wheel()}
+    for name, source in sources.items():
+        bundle[f"{name}.ipynb"] = _for_plain_jupyter(name, source, neighbours=sources)
+    files = {notices.BUNDLE: as_zip(bundle)}
+    for name, notebook in executed.items():  # For the theme's button, in place of its own copies.
+        files[f"_sources/{name}.ipynb"] = _for_plain_jupyter(name, notebook)
     return files
+
+
+def _for_plain_jupyter(name: str, notebook: Notebook, neighbours: Collection[str] = ()) -> bytes:
+    notebook = notebooks.standalone(notebook, neighbours)
+    notebook = notices.with_how_to_run_download(name, notebook, profiles.example_for(name))
+    return notebooks.dumps(notebook).encode()
 
 
 def _config() -> dict[str, Any]:

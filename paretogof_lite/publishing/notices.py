@@ -17,7 +17,8 @@ from .notebooks import (
 from .runs import DELHI
 from .wheel import WHEEL_NAME
 
-DOWNLOADS = "_sources"  # The folder of the site in which its theme looks for the notebooks.
+# An archive, since a browser shows a lone notebook as text when the site is opened from a disk.
+BUNDLE = "paretogof-notebooks.zip"
 
 
 def with_changes_named(executed: Notebook, source: Notebook) -> Notebook:
@@ -49,15 +50,17 @@ def _without_defaults_comment(cell: Cell) -> Cell:
 
 
 def with_how_to_run_page(name: str, page: Notebook, example: dict[str, Any]) -> Notebook:
-    notebook = f'<a href="{DOWNLOADS}/{name}.ipynb" download>this notebook</a>'
-    package = f'<a href="{DOWNLOADS}/{WHEEL_NAME}" download>the package</a>'
-    text = _how_to_run(f"Save {notebook} and {package} in one folder.", name, example)
+    link = f'<a href="{BUNDLE}" download>the notebooks and the package</a>'
+    text = _how_to_run(f"Download {link}, and unpack them into a folder.", name, example)
     return _after_parameters(page, f":::{{container}} how-to-run\n{text}\n:::")
 
 
 def with_how_to_run_download(name: str, download: Notebook, example: dict[str, Any]) -> Notebook:
     """A downloaded file cannot link to the site, whose address is unknown."""
-    getting = "Save the package, which this notebook's page in the book offers, in this folder."
+    getting = (
+        f"The package comes in `{BUNDLE}`, which this notebook's page in the book offers. Keep "
+        "its `.whl` file and this notebook in one folder."
+    )
     return _after_parameters(download, _how_to_run(getting, name, example))
 
 
@@ -72,8 +75,8 @@ def _how_to_run(getting: str, name: str, example: dict[str, Any]) -> str:
     return "\n".join(
         [
             f"**Run it yourself.** {getting} There, in a virtual environment of Python 3.11 or "
-            "later, these lines install the package, run the notebook into `out.ipynb`, and open "
-            "it for editing.",
+            "later, these lines install the package, run this notebook into `out.ipynb`, and open "
+            "it in JupyterLab.",
             "",
             "```bash",
             *commands,

@@ -25,10 +25,14 @@ READABLE_FILE = 0o100644 << 16  # A zip entry holds the Unix mode in its upper 1
 
 
 def pack_wheel() -> bytes:
-    """The same sources always give the same bytes."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     files = _code_and_data() | _description(project)
     files[f"{INFO}/RECORD"] = _record(files)
+    return as_zip(files)
+
+
+def as_zip(files: dict[str, bytes]) -> bytes:
+    """The same files always give the same bytes."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in files.items():
