@@ -182,7 +182,9 @@ def against_null(panels: Mapping[str, tuple[float, Floats]], xlabel: str) -> Fig
     made, axes = figure(alt, len(panels), height=2.8, squeeze=False)
     for panel, (title, (observed, null)) in zip(axes[0], panels.items(), strict=True):
         span = np.quantile(null, [0, 0.998])
-        panel.hist(null, 40, span, color=BLUE, alpha=0.6, linewidth=0, label="null samples")
+        panel.hist(
+            null, bins=40, range=span, color=BLUE, alpha=0.6, linewidth=0, label="null samples"
+        )
         panel.axvline(observed, color=ORANGE, linewidth=2, label="observed")
         panel.set(title=title, xlabel=xlabel, yticks=[])
         panel.locator_params("x", nbins=5)
