@@ -55,6 +55,19 @@ class ThresholdType(click.ParamType):
         return value if str(value).endswith("%") else number
 
 
+class ModelChoice(click.Choice):
+    """The names in ``MODELS``. They are fetched when needed, since the models import NumPy."""
+
+    def __init__(self) -> None:
+        self.case_sensitive = True
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        from ..models.selection import MODELS
+
+        return tuple(MODELS)
+
+
 threshold_option = option(
     DATA,
     "--threshold",
@@ -96,7 +109,7 @@ inclusive_option = option(
 model_option = option(
     TEST,
     "--model",
-    type=click.Choice(["pareto", "zeta", "gpd"]),
+    type=ModelChoice(),
     default="pareto",
     help="Pareto (the default), the power law for counts, or the generalised Pareto.",
 )
@@ -140,14 +153,24 @@ def write(
 
     sign, read, notes = account_of(source)
     if as_json:
-        about = {"column": source.table.name, "n_read": source.data.size}
-        about |= {"n_missing": source.table.n_missing, "negated": source.negated}
-        notes = [*sign, *notes, *record["notes"]]
-        # Through text and back, so that NaN and infinity become JSON's null.
-        plain = json.dumps(record | about | {"notes": notes, "format_version": FORMAT_VERSION})
-        click.echo(json.dumps(json.loads(plain, parse_constant=lambda _: None), indent=2))
-        for note in notes:
-            click.echo(f"Note: {note}", err=True)
+        _write_json(source, record, [*sign, *notes, *record["notes"]])
         return
     account = "\n".join([read, *(f"Note: {note}" for note in notes)])
-    click.echo("\n\n".join(filter(None, [answer, *map(wrapped, sign), account, detail])))
+    parts = [answer, *map(wrapped, sign), account, detail]
+    click.echo("\n\n".join(part for part in parts if part))
+
+
+def _write_json(source: "Recorded", record: dict[str, Any], notes: list[str]) -> None:
+    about = {
+        "column": source.table.name,
+        "n_read": source.data.size,
+        "n_missing": source.table.n_missing,
+        "negated": source.negated,
+        "notes": notes,
+        "format_version": FORMAT_VERSION,
+    }
+    # Through text and back, so that NaN and infinity become JSON's null.
+    plain = json.loads(json.dumps(record | about), parse_constant=lambda _: None)
+    click.echo(json.dumps(plain, indent=2))
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)

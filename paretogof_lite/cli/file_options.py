@@ -15,7 +15,22 @@ data_options = together(
     option(DATA, "--column", metavar="COLUMN", help="Its name, or its position from 1."),
     option(DATA, "--example", type=click.Choice(["danish"]), help="Use built-in data, not FILE."),
     option(DATA, "--negate", is_flag=True, help="Change the sign, to study the lowest values."),
-    option(RECORDING, "--time", metavar="COLUMN", help="The date or year of each value."),
+    option(
+        DATA,
+        "--missing",
+        multiple=True,
+        metavar="VALUE",
+        help="A number or a word that means no value; repeatable.",
+    ),
+    option(
+        RECORDING,
+        "--time",
+        multiple=True,
+        metavar="COLUMN",
+        help="The date or year of each value. Repeat it for year, month, day, hour and minute, "
+        "or for a date and a time.",
+    ),
+    option(RECORDING, "--years", type=float, metavar="N", help="How long was observed."),
     option(RECORDING, "--per-year", type=float, metavar="N", help="Or: the rows in a year."),
     option(RECORDING, "--run", metavar="auto|3|48h|2d", help="Keep one peak an episode."),
     option(RECORDING, "--counts", metavar="COLUMN", help="How often each value occurred."),

@@ -12,11 +12,18 @@ from ..checks import Floats, as_one_sample, check_positive, option
 from .series import Calendar, Run, as_run, as_times
 
 Mask = NDArray[np.bool_]
+Counts = NDArray[np.int64]
 
 MAX_TAIL = 20_000_000  # The most values that a table of frequencies is expanded to.
+_FLOAT_ERROR = 1e-15  # Relative: a few units in the last place of a double.
+_MAX_EXACT_COUNT = 2**53  # Doubles hold every whole number below it.
 _BY_ROW = ("values", "counts", "limit", "censored", "deductible", "times")
 _FEATURES = ("counts", "limit", "censored", "deductible", "resolution", "log_resolution", "run")
-_OPTIONS = (*_FEATURES, "coarsen", "times", "per_year")
+_OPTIONS = (*_FEATURES, "coarsen", "times", "per_year", "years")
+_TABLE_OF_COUNTS = (
+    "These look like the result of value_counts(), so the frequencies were tested and not the "
+    "values. To test the values, pass Observations(table.index, counts=table)."
+)
 
 
 class Observations:
@@ -35,6 +42,8 @@ class Observations:
     :param coarsen: round every value to that unit first, if only some are round.
     :param times: a date, or a year as a number, for each row. By default a Series' date index.
     :param per_year: or, in place of ``times``, how many rows make a year.
+    :param years: how long was observed, in place of ``per_year``. It overrides what ``times``
+        imply, and they still order the rows and part the episodes.
     :param run: keep one peak an episode. An episode ends where the next value above the threshold
         is further away than this: a number of rows, a duration like ``"48h"`` or ``"2d"``, or
         ``"auto"`` to choose it from the data.
@@ -53,20 +62,27 @@ class Observations:
         coarsen: bool = False,
         times: ArrayLike | None = None,
         per_year: float | None = None,
+        years: float | None = None,
         run: Run | None = None,
     ) -> None:
+        self.notes: tuple[str, ...] = ()
+        self.negated: bool = False  # Whether a file holds the values with the opposite sign.
         if isinstance(values, Observations):
-            given = {k: v for k, v in locals().items() if k in _OPTIONS and v is not None}
-            vars(self).update(
-                vars(values.replace(**given | {"coarsen": coarsen or values.coarsen}))
-            )
-            return
-        if type(values).__name__ == "CensoredData":  # Importing scipy.stats takes half a second.
-            if censored is not None or any(map(np.ndim, (counts, limit, deductible, times))):  # type: ignore[arg-type]
-                raise ValueError(
-                    "CensoredData does not keep the order of its values, so nothing can be given "
-                    "row by row beside it. Pass plain values, and censored= for the flags."
-                )
+            earlier = values
+            values, self.notes, self.negated = earlier.values, earlier.notes, earlier.negated
+            counts = _newer(counts, earlier.counts)
+            limit = _newer(limit, earlier.limit)
+            censored = _newer(censored, earlier.censored)
+            deductible = _newer(deductible, earlier.deductible)
+            resolution = _newer(resolution, earlier.resolution)
+            log_resolution = _newer(log_resolution, earlier.log_resolution)
+            coarsen = coarsen or earlier.coarsen
+            times = _newer(times, earlier.times)
+            per_year = _newer(per_year, earlier.per_year)
+            years = _newer(years, earlier.years)
+            run = _newer(run, earlier.run)
+        elif type(values).__name__ == "CensoredData":  # Importing scipy.stats takes half a second.
+            _refuse_by_row(censored, counts, limit, deductible, times)
             values, censored = _from_scipy(values)
         _check_indexes(
             values,
@@ -78,22 +94,24 @@ class Observations:
         )
         if times is None and per_year is None:
             times = _date_index(values)
-        self.notes = _tabulated(values) if counts is None else ()
+        if counts is None and _is_table_of_counts(values):
+            self.notes = (_TABLE_OF_COUNTS,)
         self.values: Floats = as_one_sample(values)
         rows = len(self.values)
-        self.counts = None if counts is None else _frequencies(counts, rows)
-        self.limit = None if limit is None else _amounts("limit", limit, rows)
-        self.censored = None if censored is None else _flags(censored, rows)
-        self.deductible = None if deductible is None else _amounts("deductible", deductible, rows)
-        self.resolution = _step("resolution", resolution)
-        self.log_resolution = _step("log_resolution", log_resolution)
+        self.counts: Counts | None = _frequencies(counts, rows)
+        self.limit: Floats | None = _amounts("limit", limit, rows)
+        self.censored: Mask | None = _flags(censored, rows)
+        self.deductible: Floats | None = _amounts("deductible", deductible, rows)
+        self.resolution: float | None = _positive("resolution", resolution)
+        self.log_resolution: float | None = _positive("log_resolution", log_resolution)
         self.coarsen: bool = coarsen
-        self.times = None if times is None else _one_a_row("times", as_times(times), rows)
-        self.per_year = _step("per_year", per_year)
-        self.run = None if run is None else as_run(run)
+        self.times: NDArray[Any] | None = _times(times, rows)
+        self.per_year: float | None = _positive("per_year", per_year)
+        self.years: float | None = _positive("years", years)
+        self.run: Run | None = None if run is None else as_run(run)
         self._check_together()
         if self.counts is not None and not self.counts.all():  # Such a value never occurred.
-            vars(self).update(vars(self.take(self.counts > 0)))
+            self._keep(self.counts > 0)
         self._check_deductibles()
 
     def _check_together(self) -> None:
@@ -102,10 +120,11 @@ class Observations:
                 f"Give {option('resolution')} or {option('log_resolution')}: values are rounded on "
                 "one scale."
             )
-        if self.times is not None and self.per_year:
-            raise ValueError(
-                f"Give {option('times')} or {option('per_year')}: each says how long was observed."
-            )
+        for name in ("times", "years"):
+            if self.per_year and getattr(self, name) is not None:
+                raise ValueError(
+                    f"Give {option(name)} or {option('per_year')}: each says how long was observed."
+                )
         if self.run and (self.is_partial or self.counts is not None):
             raise ValueError(
                 f"{option('run')} cannot be combined with {option(self.features[0])}: the peak of "
@@ -135,10 +154,10 @@ class Observations:
                 "up: if the limit caps the payment, add the deductible to it."
             )
         # Rounding may have moved a loss below its deductible, by up to half a step.
-        largest = (self.values + (self.resolution or 0) / 2) * 10 ** (
-            (self.log_resolution or 0) / 2
-        )
-        below = np.flatnonzero((largest < self.deductible * (1 - 1e-15)) & (self.deductible > 0))
+        largest = self.values + (self.resolution or 0) / 2
+        largest *= 10 ** ((self.log_resolution or 0) / 2)
+        is_below = largest < self.deductible * (1 - _FLOAT_ERROR)
+        below = np.flatnonzero(is_below & (self.deductible > 0))
         if below.size:
             raise ValueError(
                 f"{below.size:,} value(s) lie below their deductible, such as "
@@ -166,7 +185,7 @@ class Observations:
         return bool(self.resolution or self.log_resolution)
 
     @property
-    def weights(self) -> NDArray[np.int64]:
+    def weights(self) -> Counts:
         return np.ones(len(self.values), np.int64) if self.counts is None else self.counts
 
     @property
@@ -176,25 +195,27 @@ class Observations:
 
     @cached_property
     def calendar(self) -> Calendar:
-        years = self.size / self.per_year if self.per_year else None
+        years = self.size / self.per_year if self.per_year else self.years
         return Calendar(len(self.values), self.times, years)
 
     def replace(self, **changes: Any) -> "Observations":
         """The same values, with other options."""
-        other = Observations(
-            self.values, **{name: getattr(self, name) for name in _OPTIONS} | changes
-        )
-        other.notes = self.notes
+        options = {name: getattr(self, name) for name in _OPTIONS}
+        other = Observations(self.values, **(options | changes))
+        other.notes, other.negated = self.notes, self.negated
         return other
 
     def take(self, rows: Mask | NDArray[np.intp]) -> "Observations":
-        """Some of the rows, recorded in the same way."""
+        """Some of the rows, recorded in the same way, and for as many ``years``."""
         part = copy.copy(self)
-        vars(part).pop("calendar", None)
+        part._keep(rows)
+        return part
+
+    def _keep(self, rows: Mask | NDArray[np.intp]) -> None:
         for name in _BY_ROW:
             if (column := getattr(self, name)) is not None:
-                setattr(part, name, column[rows])
-        return part
+                setattr(self, name, column[rows])
+        vars(self).pop("calendar", None)  # The cached one is that of all the rows.
 
     def each(self, rows: Mask) -> NDArray[np.intp]:
         """The positions of these rows, each as often as its value occurred."""
@@ -227,6 +248,18 @@ def as_observations(x: Data, resolution: float | None = None) -> Observations:
     return x.replace(resolution=resolution)
 
 
+def _newer(given: Any, earlier: Any) -> Any:
+    return earlier if given is None else given
+
+
+def _refuse_by_row(censored: Any, *columns: Any) -> None:
+    if censored is not None or any(np.ndim(column) > 0 for column in columns):
+        raise ValueError(
+            "CensoredData does not keep the order of its values, so nothing can be given "
+            "row by row beside it. Pass plain values, and censored= for the flags."
+        )
+
+
 def _from_scipy(data: Any) -> tuple[Floats, Mask]:
     # CensoredData has no public way to read its values.
     if len(data._left) or len(data._interval):
@@ -254,30 +287,35 @@ def _check_indexes(values: Any, **columns: Any) -> None:
 
 
 def _date_index(values: Any) -> Any:
-    index = getattr(values, "index", None)
-    dated = type(index).__name__ in ("DatetimeIndex", "PeriodIndex")
-    return index if dated and not getattr(index, "hasnans", True) else None
+    """A Series' index, if it holds a date for every row: NumPy's, Arrow's or Python's."""
+    index: Any = getattr(values, "index", None)
+    if not hasattr(index, "inferred_type"):
+        return None
+    dated = index.dtype.kind == "M" or index.inferred_type in ("date", "datetime", "period")
+    return index if dated and not index.hasnans else None
 
 
-def _tabulated(values: Any) -> tuple[str, ...]:
-    """A warning for what pandas' ``value_counts`` gives for numbers: its index holds the values."""
+def _is_table_of_counts(values: Any) -> bool:
+    """Whether it is what pandas' ``value_counts`` gives for numbers: its index holds the values."""
     if getattr(values, "name", None) not in ("count", "proportion") or not hasattr(values, "index"):
-        return ()
+        return False
     index = values.index
     if index.dtype.kind not in "iuf" or not index.is_unique:
-        return ()
-    if index.name is None and index.dtype.kind != "f":  # Perhaps a table's numbers of rows.
-        filtered = index.is_monotonic_increasing and values.min() > 1
-        if filtered or (index.min(), index.max()) == (0, len(index) - 1):
-            return ()
-    return (
-        "These look like the result of value_counts(), so the frequencies were tested and not the "
-        "values. To test the values, pass Observations(table.index, counts=table).",
-    )
+        return False
+    if index.name is not None or index.dtype.kind == "f":
+        return True
+    # Whole numbers with no name may number the rows of a table, or of a selection from it.
+    all_rows = index.min() == 0 and index.max() == len(index) - 1
+    some_rows = index.is_monotonic_increasing and values.min() > 1
+    return not (all_rows or some_rows)
 
 
-def _step(name: str, step: float | None) -> float | None:
-    return None if step is None else check_positive(option(name), step)
+def _positive(name: str, number: float | None) -> float | None:
+    return None if number is None else check_positive(option(name), number)
+
+
+def _times(times: ArrayLike | None, rows: int) -> NDArray[Any] | None:
+    return None if times is None else _one_a_row("times", as_times(times), rows)
 
 
 def _one_a_row(name: str, column: NDArray[Any], rows: int) -> NDArray[Any]:
@@ -288,7 +326,9 @@ def _one_a_row(name: str, column: NDArray[Any], rows: int) -> NDArray[Any]:
     return column
 
 
-def _amounts(name: str, amounts: Any, rows: int) -> Floats:
+def _amounts(name: str, amounts: Any, rows: int) -> Floats | None:
+    if amounts is None:
+        return None
     try:
         if np.ndim(amounts) == 0:
             return np.broadcast_to(as_one_sample([amounts], name, infinite=True), rows)
@@ -299,19 +339,24 @@ def _amounts(name: str, amounts: Any, rows: int) -> Floats:
     return _one_a_row(name, column, rows)
 
 
-def _frequencies(counts: ArrayLike, rows: int) -> NDArray[np.int64]:
+def _frequencies(counts: ArrayLike | None, rows: int) -> Counts | None:
+    if counts is None:
+        return None
     column = _one_a_row("counts", as_one_sample(counts, "counts"), rows)
-    if (strays := column[(column < 0) | (column != np.round(column))]).size:
+    strays = column[(column < 0) | (column != np.round(column))]
+    if strays.size:
         raise ValueError(
-            f"{option('counts')} must be whole numbers and not negative, but one is {strays[0]:g}. They say "
-            "how often each value occurred: shares and weights will not do."
+            f"{option('counts')} must be whole numbers and not negative, but one is "
+            f"{strays[0]:g}. They say how often each value occurred: shares and weights will not do."
         )
-    if not 0 < column.sum() < 2**53:
+    if not 0 < column.sum() < _MAX_EXACT_COUNT:
         raise ValueError(f"The counts add up to {column.sum():g}. Check that column.")
     return column.astype(np.int64)
 
 
-def _flags(censored: ArrayLike, rows: int) -> Mask:
+def _flags(censored: ArrayLike | None, rows: int) -> Mask | None:
+    if censored is None:
+        return None
     column = _one_a_row("censored", np.asarray(censored), rows)
     try:
         valid = column.dtype.kind in "biufO" and ((column == 0) | (column == 1)).all()

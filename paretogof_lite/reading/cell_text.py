@@ -10,7 +10,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..checks import either
+import numpy as np
+
+from ..checks import Floats, either
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -95,6 +97,17 @@ def number(cell: str) -> Number | None:
     scale = f"e{_SCALES[found['scale'].casefold()]}" if found["scale"] else ""
     unit = units[0].rstrip(".").upper() if units else ""
     return Number(slice(*found.span("core")), sign, scale, unit, marks, separator)
+
+
+def floats(cells: list[str], spellings: Iterable[Number | None], mark: str) -> Floats:
+    """The cells' values under this decimal mark, with NaN for those that have no spelling."""
+    if mark == ",":  # stored numbers always have a point
+        cells = [cell.replace(".", ",") if cell[:1] == STORED else cell for cell in cells]
+    group = "," if mark == "." else "."
+    to_python = str.maketrans(mark + "−dD", ".-ee", group + "'’ \xa0\u2009\u202f")
+    pairs = zip(cells, spellings, strict=True)
+    text = SEP.join(s.sign + cell[s.core] + s.scale if s else "nan" for cell, s in pairs)
+    return np.fromiter(map(float, text.translate(to_python).split(SEP)), float)
 
 
 def is_missing(cell: str) -> bool:

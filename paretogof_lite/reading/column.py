@@ -1,7 +1,7 @@
 """Take a file through the steps: bytes, rows, layout, columns, values."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
@@ -10,17 +10,21 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..checks import option
-from .beside import as_flags, check_units, without_endless
+from .beside import as_flags, without_endless
 from .cell_text import AGGREGATE, PASSED, cells_at, listing, quote, skipping
 from .choice import check_first_row, choose, counts_hint, label, locate
 from .layout import Layout, find_layout
-from .request import Request
+from .missing import Codes, Missing
+from .request import Markup, Request
 from .rows import file_rows
 from .totals import Summaries
+from .units import conflict_of_units
 from .values import Amounts
 
 Indices = NDArray[np.int64]
-_BLANK_FLAGS = "Took {:,} empty flag(s) to mean not censored. Check them."
+Name = str | int  # of a column, or its position from 1
+_FORMATTED_ROWS = 1000  # those whose format may show a unit
+_LINES_ADVISED = 20  # the most that one message offers to skip or keep
 
 
 @dataclass(frozen=True)
@@ -55,81 +59,140 @@ def read_column(
     header_line: int | None = None,
     skip_lines: Collection[int] = (),
     keep_lines: Collection[int] = (),
+    missing: Codes = (),
 ) -> Column:
     """Read one column of a text file, workbook or Parquet file; the source "-" is standard input.
 
     `column` and `sheet` are names or positions. Positions and lines count from 1, and
-    `header_line=0` means no header. Totals and other summary rows are left out with a note, unless
-    they are among `keep_lines`. Whatever is unreadable, ambiguous or suspect raises a ValueError
-    that names the cause and the cure.
+    `header_line=0` means no header. `missing` lists numbers or words that mean no value, as in
+    `["Ice", 99]`. Totals and other summary rows are left out with a note, unless they are among
+    `keep_lines`. Whatever is unreadable, ambiguous or suspect raises a ValueError that names the
+    cause and the cure.
     """
-    table = read_table(**locals())
+    table = read_table(
+        source,
+        column,
+        sheet=sheet,
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+        header_line=header_line,
+        skip_lines=skip_lines,
+        keep_lines=keep_lines,
+        missing=missing,
+    )
     return Column(table.values, table.name, table.n_missing, table.notes)
 
 
 def read_table(
     source: str | os.PathLike[str],
-    column: str | int | None = None,
+    column: Name | None = None,
     *,
-    numbers: Sequence[str | int] = (),
-    flags: Sequence[str | int] = (),
-    labels: Sequence[str | int] = (),
+    numbers: Sequence[Name] = (),
+    counts: Sequence[Name] = (),
+    flags: Sequence[Name] = (),
+    labels: Sequence[Name] = (),
     censored_value: Collection[object] = (),
+    missing: Codes = (),
     **options: Any,
 ) -> Table:
     """Read a column as `read_column` does, and others beside it for the rows that have a value.
 
-    `numbers` become floats, with NaN for a missing cell and inf for "unlimited". `flags` become
-    booleans, from yes and no or from the words in `censored_value`. `labels` stay text.
+    `numbers` become floats, with NaN for a missing cell and inf for "unlimited". So do `counts`,
+    but 99 is a count even where it is a code for a missing amount. `flags` become booleans, from
+    yes and no or from the words in `censored_value`. `labels` stay text.
     """
-    wanted = [*{*numbers}, *{*flags}, *{*labels}]
-    for name in (name for name in wanted if wanted.count(name) > 1):
-        raise ValueError(f"Column {name!r} is asked for in two roles. Give one by its position.")
-    asked = [str(name) for name in (column, *numbers, *flags, *labels) if name is not None]
-    request = Request(asked, **options)
+    _check_roles([*numbers, *counts], flags, labels)
+    names = [*numbers, *counts, *flags, *labels]
+    asked = [str(name) for name in (column, *names) if name is not None]
+    request = Request(asked, missing=Missing(missing), **options)
     with request.explaining():
         rows, delimiter = file_rows(source, request)
-        layout, notes, markup = find_layout(rows, delimiter, request), request.notes, request.markup
-        beside = {name: locate(layout, name, notes) for name in (*numbers, *flags, *labels)}
-        taken, numeric = list(beside.values()), [beside[name] for name in numbers]
-        position = choose(layout, taken, notes) if column is None else locate(layout, column, notes)
-        if request.header_line is None and layout.head:
-            check_first_row(layout, position, notes)
-        counts, hint = counts_hint(layout, position, numeric)
-        if hint and counts not in taken:
-            notes.append(hint)
-
+        layout = find_layout(rows, delimiter, request)
+        beside = {name: locate(layout, name, request.notes) for name in names}
+        numeric = [beside[name] for name in (*numbers, *counts)]
+        position, counted = _find_values(layout, column, list(beside.values()), numeric, request)
         amounts = Amounts(layout, [position, *numeric], request)
-        values, used, n_missing = _values(rows, amounts, position, counts is not None)
+        values, used, n_missing = _values(rows, amounts, position, counted)
         lines = layout.lines[used]
-        others: dict[str | int, NDArray[Any]] = {}
-        cautions = []
+        others: dict[Name, NDArray[Any]] = {}
         for name, i in beside.items():
             cells = cells_at(compress(layout.rows, used.tolist()), i)
-            # Only here: a merged amount is one claim, and a merged title is no header.
-            for (top, left), (bottom, _) in (m for m in markup.merged if m[0][1] <= i <= m[1][1]):
-                a, b = lines.searchsorted([top + 1, bottom + 2])
-                cells[a:b] = cells_at(rows[top : top + 1], left) * (b - a)
+            _fill_merged(cells, lines, i, rows, request.markup)
             try:
                 if name in numbers:
-                    cells, endless = without_endless(cells)
-                    others[name] = amounts.read(cells, lines, i)
-                    others[name][endless] = np.inf
+                    others[name] = _further_amounts(cells, lines, i, amounts)
+                elif name in counts:
+                    others[name] = amounts.convert(cells, lines, i)
                 elif name in flags:
-                    others[name], blank = as_flags(cells, lines, censored_value, notes)
-                    cautions += [_BLANK_FLAGS.format(blank)] if blank else []
+                    others[name] = _flags(cells, lines, censored_value, request)
                 else:
                     others[name] = np.array([cell.strip() for cell in cells])
             except ValueError as error:
                 raise ValueError(f"In {quote(label(layout, i))}: {error}") from None
-        for i, units in amounts.units.items():
-            shown = {markup.formats.get((n - 1, i), "") for n in lines[:1000].tolist()}
-            units.update(" ".join(shown).upper().split())
-        check_units([(label(layout, i), units) for i, units in amounts.units.items()])
-    said = tuple(dict.fromkeys(notes + cautions))
-    return Table(
-        values[used], label(layout, position), n_missing, said, others, lines, (*cautions,)
-    )
+        _check_units(amounts, lines, but=[beside[name] for name in counts])
+    notes = tuple(dict.fromkeys(request.notes + request.cautions))
+    cautions = tuple(dict.fromkeys(request.cautions))
+    return Table(values[used], label(layout, position), n_missing, notes, others, lines, cautions)
+
+
+def _check_roles(*roles: Sequence[Name]) -> None:
+    wanted = [name for role in roles for name in set(role)]
+    for name in wanted:
+        if wanted.count(name) > 1:
+            raise ValueError(
+                f"Column {name!r} is asked for in two roles. Give one by its position."
+            )
+
+
+def _find_values(
+    layout: Layout, column: Name | None, taken: list[int], numeric: list[int], request: Request
+) -> tuple[int, bool]:
+    """The position of the values, and whether another column seems to count them."""
+    notes = request.notes
+    position = choose(layout, taken, notes) if column is None else locate(layout, column, notes)
+    if request.header_line is None and layout.head:
+        check_first_row(layout, position, notes)
+    counts, hint = counts_hint(layout, position, numeric)
+    if hint and counts not in taken:
+        notes.append(hint)
+    return position, counts is not None
+
+
+def _fill_merged(cells: list[str], lines: Indices, i: int, rows: list[str], markup: Markup) -> None:
+    """Only beside the values: a merged amount is one claim, and a merged title is no header."""
+    for (top, left), (bottom, right) in markup.merged:
+        if left <= i <= right:
+            start, end = lines.searchsorted([top + 1, bottom + 2])  # lines count from 1
+            cells[start:end] = cells_at(rows[top : top + 1], left) * (end - start)
+
+
+def _further_amounts(cells: list[str], lines: Indices, i: int, amounts: Amounts) -> NDArray[Any]:
+    cells, endless = without_endless(cells)
+    found = amounts.read(cells, lines, i)
+    found[endless] = np.inf
+    return found
+
+
+def _flags(
+    cells: list[str], lines: Indices, censored_value: Collection[object], request: Request
+) -> NDArray[np.bool_]:
+    cells = request.missing.emptied(cells, but=("0", "1"))
+    found, blanks = as_flags(cells, lines, censored_value, request.notes)
+    if blanks:
+        request.cautions.append(f"Took {blanks:,} empty flag(s) to mean not censored. Check them.")
+    return found
+
+
+def _check_units(amounts: Amounts, lines: Indices, but: list[int]) -> None:
+    """Compare the units that the columns of amounts show in their names, cells and formats."""
+    formats, columns = amounts.request.markup.formats, []
+    for i, units in amounts.units.items():
+        if i not in but:
+            shown = {formats.get((line - 1, i), "") for line in lines[:_FORMATTED_ROWS].tolist()}
+            columns.append((label(amounts.layout, i), units.union(" ".join(shown).upper().split())))
+    if conflict := conflict_of_units(columns):
+        amounts.request.cautions.append(conflict)
 
 
 def _values(
@@ -140,21 +203,30 @@ def _values(
     cells = cells_at(layout.rows, position)
     formulas = [] if layout.delimiter else _own_formulas(cells, layout.lines, request)
     values = amounts.read(cells, layout.lines, position)
-    if not (used := ~np.isnan(values)).any():
+    used = ~np.isnan(values)
+    if not used.any():
         cure = f"Check {option('column')} and {option('header_line')}"
         raise ValueError(f"The column holds no numbers. {cure}.")
-    blank = np.fromiter(map(PASSED.__ne__, rows), bool)
-    blank[: layout.header_line] = blank[layout.lines - 1] = False
-    blanks = blank.cumsum()[layout.lines - 1]  # empty lines between the header and each row
+    blanks = _blanks_above(rows, layout)
     missing = np.setdiff1d(np.flatnonzero(~used), formulas)
     n_missing = _count_missing(cells, missing, blanks, layout, request.notes)
-    del cells
+    del cells  # Its memory is needed below.
 
-    kept, lines = list(compress(layout.rows, used.tolist())), layout.lines[used]
+    kept = list(compress(layout.rows, used.tolist()))
+    lines = layout.lines[used]
     restart = int(lines.searchsorted(max(request.skip_lines, default=0)))
     found = Summaries(values[used], kept, position, blanks[used], restart, counted)
-    used[np.flatnonzero(used)[_settle(found, kept, lines, request)]] = False
+    summaries = _settle(found, kept, lines, request)
+    used[np.flatnonzero(used)[summaries]] = False
     return values, used, n_missing
+
+
+def _blanks_above(rows: list[str], layout: Layout) -> Indices:
+    """How many empty lines lie between the header and each row of the table."""
+    blank = np.fromiter(map(PASSED.__ne__, rows), bool)
+    blank[: layout.header_line] = False
+    blank[layout.lines - 1] = False
+    return blank.cumsum()[layout.lines - 1]
 
 
 def _own_formulas(cells: list[str], lines: Indices, request: Request) -> list[int]:
@@ -193,22 +265,27 @@ def _count_missing(
 def _settle(found: Summaries, rows: list[str], lines: Indices, request: Request) -> list[int]:
     """Refuse the doubted rows, note the others, and return those to leave out."""
     keep, notes = request.keep_lines, request.notes
-    groups = found.out, found.doubted, {*found.noted} - {*found.out}
-    out, doubted, noted = (sorted({k for k in group if lines[k] not in keep}) for group in groups)
+
+    def unsettled(group: Iterable[int]) -> list[int]:
+        return sorted({k for k in group if lines[k] not in keep})
 
     def shown(group: list[int]) -> str:
-        return listing(lines[k] if group[3:] else f"{lines[k]} ({quote(rows[k])})" for k in group)
+        if len(group) > 3:
+            return listing(lines[group])
+        return listing(f"{lines[k]} ({quote(rows[k])})" for k in group)
 
+    out, doubted = unsettled(found.out), unsettled(found.doubted)
+    noted = unsettled(set(found.noted) - set(found.out))
     if doubted:
+        advised = lines[doubted[:_LINES_ADVISED]]
         raise ValueError(
             f"Line {shown(doubted)} may be a total, a summary or a heading, and not data. "
-            f"Leave it out with {skipping(*lines[doubted[:20]])}, "
-            f"or keep it with {skipping(*lines[doubted[:20]], verb='keep')}."
+            f"Leave it out with {skipping(*advised)}, "
+            f"or keep it with {skipping(*advised, verb='keep')}."
         )
     if out:
         notes.append(f"Left out line {shown(out)} as a summary ({option('keep_lines')} overrides).")
     if noted:
-        notes.append(
-            f"Kept line {shown(noted)}; if a summary, pass {skipping(*lines[noted[:20]])}."
-        )
+        advised = lines[noted[:_LINES_ADVISED]]
+        notes.append(f"Kept line {shown(noted)}; if a summary, pass {skipping(*advised)}.")
     return out

@@ -51,6 +51,7 @@ def find_layout(rows: list[str], delimiter: str, request: Request) -> Layout:
     _take_footnotes(rows, notes)
     if not (head := _without_box(rows, asked, notes)):
         raise ValueError(f"The table is empty. Check it, and any {flag} or {option('skip_lines')}.")
+    head = request.missing.as_na(head, asked)
     column = asked[0] if asked else None
     line = find_header(head, comments, column, delimiter) if header_line is None else header_line
     if line and line not in dict(head + comments):

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ..checks import option
+from .missing import Missing
 
 Place = tuple[int, int]  # row and column, from 0
 
@@ -29,14 +30,17 @@ class Request:
     header_line: int | None = None
     skip_lines: Collection[int] = ()
     keep_lines: Collection[int] = ()
+    missing: Missing = field(default_factory=Missing)
     notes: list[str] = field(default_factory=list, init=False)
+    cautions: list[str] = field(default_factory=list, init=False)  # a verdict may hang on these
     markup: Markup = field(default_factory=Markup, init=False)
     may_be_garbled: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"{option('decimal')} takes . or , and not {self.decimal!r}.")
-        if min([(self.header_line or 0) + 1, *self.skip_lines, *self.keep_lines]) < 1:
+        lines = [*self.skip_lines, *self.keep_lines]
+        if (self.header_line or 0) < 0 or any(line < 1 for line in lines):
             names = map(option, ["header_line", "skip_lines", "keep_lines"])
             raise ValueError(f"Lines count from 1 in {', '.join(names)}.")
 

@@ -7,17 +7,37 @@ once, and the digits go to float(), which rounds correctly.
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import option, typed
-from .beside import alike
-from .cell_text import SEP, STORED, Number, at_line, is_infinite, is_missing, number, present, quote
+from ..checks import Floats, option, typed
+from .cell_text import (
+    SEP,
+    Number,
+    at_line,
+    floats,
+    is_infinite,
+    is_missing,
+    listing,
+    number,
+    present,
+    quote,
+)
 from .layout import Layout
+from .missing import declaring, recurring_words
 from .request import Request
+from .units import unit_of_cells
 
-Example = tuple[Number, int, str]  # a spelling, and the line and cell where it first occurs
+
+class Example(NamedTuple):
+    """A spelling, and where it first occurs."""
+
+    spelling: Number
+    line: int
+    cell: str
+
 
 _MASK = bytes.maketrans(b"0123456789\1", b"99999999990")
 _LEADING_ZERO = re.compile(r"0(?<![\d.,]0)")  # kept in the shape: 0,123 is no thousand
@@ -34,7 +54,13 @@ class Amounts:
         self.layout, self.numbers, self.request = layout, numbers, request
         self.units: dict[int, set[str]] = {}  # those in the cells of each column
 
-    def read(self, cells: list[str], lines: NDArray[np.int64], column: int) -> NDArray[np.float64]:
+    def read(self, cells: list[str], lines: NDArray[np.int64], column: int) -> Floats:
+        """The cells' values, with NaN for a missing one or a declared code."""
+        values = self.convert(self.request.missing.emptied(cells), lines, column)
+        self.request.missing.to_nan(values)
+        return values
+
+    def convert(self, cells: list[str], lines: NDArray[np.int64], column: int) -> Floats:
         """The cells' values, with NaN for a missing one."""
         text = SEP.join(cells)
         shapes = _LEADING_ZERO.sub("\1", text).encode().translate(_MASK).decode().split(SEP)
@@ -43,46 +69,50 @@ class Amounts:
         examples: list[Example] = []
         for i in sorted(first.values()):
             if spelling := spellings[shapes[i]]:
-                examples.append((spelling, lines[i], cells[i]))
+                examples.append(Example(spelling, lines[i], cells[i]))
             elif not is_missing(cells[i]):
-                raise _not_a_number(int(lines[i]), cells[i], bool(examples or self.units))
+                raise _not_a_number(cells, i, int(lines[i]), bool(examples or self.units))
         if not examples:
             return np.full(len(cells), np.nan)
-        self.units[column] = _units(examples, self.request.notes)
+        self._note_units(examples, column)
         mark = self.request.decimal or self._decimal(examples, text, column)
-        for _, line, cell in (example for example in examples if mark not in example[0].marks):
-            cure = f"Check {option('decimal')}" if self.request.decimal else "Write all lines alike"
-            raise at_line(line, cell, f"does not fit the decimal mark {mark!r}. {cure}")
+        self._check_mark(examples, mark)
         values = _floats(cells, map(spellings.get, shapes), mark)
-        for k in np.flatnonzero(np.isinf(values))[:1]:
+        if np.isinf(values).any():
+            k = np.isinf(values).argmax()
             raise at_line(lines[k], cells[k], "is too large for a double. Correct it")
         return values
 
+    def _note_units(self, examples: list[Example], column: int) -> None:
+        # Reversed, so that the first example of each is the one that stays.
+        units = {spelling.unit: (line, cell) for spelling, line, cell in reversed(examples)}
+        scales = {spelling.scale: cell for spelling, _, cell in reversed(examples)}
+        self.units[column] = unit_of_cells(units, self.request)
+        for scale, cell in scales.items():
+            if scale:
+                factor = float("1" + scale)
+                self.request.notes.append(
+                    f"Multiplied values such as {quote(cell)} by {factor:,.0f}."
+                )
+
+    def _check_mark(self, examples: list[Example], mark: str) -> None:
+        cure = f"Check {option('decimal')}" if self.request.decimal else "Write all lines alike"
+        for spelling, line, cell in examples:
+            if mark not in spelling.marks:
+                raise at_line(line, cell, f"does not fit the decimal mark {mark!r}. {cure}")
+
     def _decimal(self, examples: list[Example], text: str, column: int) -> str:
         """One cell like 0,123 or 12.5 proves the mark. Failing that, other columns may show it."""
-        spellings = [s for s, _, _ in examples]
-        if proof := next((s.marks for s in spellings if len(s.marks) == 1), None):
-            return proof
-        if not (ambiguous := [example for example in examples if example[0].separator]):
+        for example in examples:
+            if len(example.spelling.marks) == 1:
+                return example.spelling.marks
+        ambiguous = [example for example in examples if example.spelling.separator]
+        if not ambiguous:
             return "."
         spelling, line, cell = ambiguous[0]
-        separators, delimiter = {s.separator for s, _, _ in ambiguous}, self.layout.delimiter
-        witnesses = list(map(self._witness, range(len(self.layout.names))))
-        elsewhere = {s.marks for each in witnesses for s in each if len(s.marks) == 1}
-        values = [] if column == self.numbers[0] else witnesses[self.numbers[0]]
-        # Whoever writes 950 without decimals does not write twelve and a half as 12.500.
-        whole = any(not s.separator for s in spellings) and re.search(r"[.,]\d\d0", text)
-        grouped = whole or (values and not any(s.separator for s in values))
         mark = None
-        if len(separators) > 1 or len(elsewhere) > 1:
-            pass
-        elif elsewhere == {","}:
-            mark = "," if delimiter != "," else None
-        elif separators == {","}:
-            english = delimiter != ";" and spelling.unit in _POINT_CURRENCIES
-            mark = "." if elsewhere or english or (grouped and delimiter == ",") else None
-        elif not grouped and (elsewhere or delimiter != ";"):
-            mark = "." if elsewhere or spelling.unit in {"", "%", *_POINT_CURRENCIES} else None
+        if all(other.spelling.separator == spelling.separator for other in ambiguous):
+            mark = self._likely_mark(spelling, self._looks_grouped(examples, text, column))
         if mark is None:
             raise ValueError(
                 f"Line {line}: in {quote(cell)} the {spelling.separator!r} could mark decimals or "
@@ -95,47 +125,73 @@ class Amounts:
         )
         return mark
 
+    def _looks_grouped(self, examples: list[Example], text: str, column: int) -> bool:
+        """Whoever writes 950 without decimals does not write twelve and a half as 12.500."""
+        some_are_whole = any(not example.spelling.separator for example in examples)
+        if some_are_whole and re.search(r"[.,]\d\d0", text):
+            return True
+        if column == self.numbers[0]:
+            return False
+        values = self._witness(self.numbers[0])  # nor beside values that are all whole
+        return bool(values) and not any(spelling.separator for spelling in values)
+
+    def _likely_mark(self, spelling: Number, grouped: bool) -> str | None:
+        """The decimal mark of a column of cells like 1.234, or None if it is in doubt."""
+        delimiter = self.layout.delimiter
+        witnesses = (self._witness(i) for i in range(len(self.layout.names)))
+        proven = {s.marks for column in witnesses for s in column if len(s.marks) == 1}
+        if len(proven) > 1:
+            return None
+        if proven == {","}:
+            return None if delimiter == "," else ","
+        if spelling.separator == ",":
+            english = delimiter != ";" and spelling.unit in _POINT_CURRENCIES
+            return "." if proven or english or (grouped and delimiter == ",") else None
+        if grouped:
+            return None
+        english = delimiter != ";" and spelling.unit in {"", "%", *_POINT_CURRENCIES}
+        return "." if proven or english else None
+
     def _witness(self, i: int) -> list[Number]:
         """The spellings in column `i`, unless it may hold dates or codes."""
-        cells = [cell.strip() for cell in present(self.layout.head, i)]
-        if i not in self.numbers and all(re.fullmatch(r"(?!0\.)[\d.]+", cell) for cell in cells):
-            dotted = [cell for cell in cells if cell.count(".") == 1]
-            classes = 4 * len(set(dotted)) < len(dotted) or all(map(_DATE.fullmatch, dotted))
-            odd = any(cell[0] == "0" or cell[-1] == "." or not number(cell) for cell in cells)
-            quarters = all(re.search(r"\.(0|25|5|75)$", cell) for cell in dotted)
-            if odd or (classes and not quarters) or _CODE_NAME.search(self.layout.names[i]):
-                return []
-        found = list(filter(None, map(number, present(self.layout.head, i))))
+        cells = present(self.layout.head, i)
+        if i not in self.numbers and _may_be_codes(self.layout.names[i], cells):
+            return []
+        found = list(filter(None, map(number, cells)))
         return found if 2 * len(found) > len(cells) else []
 
 
-def _units(examples: list[Example], notes: list[str]) -> set[str]:
-    units = {s.unit: (line, cell) for s, line, cell in reversed(examples)}
-    if "%" not in units:
-        units.pop("", None)  # people often put the currency on the first row only
-    if not alike(*units):
-        (first, one), *_, (line, other) = sorted(units.values())
-        fault = f"is not in the currency or unit of {quote(one)} on line {first}"
-        raise at_line(line, other, f"{fault}. Convert to one")
-    notes.extend(f"Dropped {quote(unit)} from the values." for unit in units)
-    for scale, cell in {s.scale: cell for s, _, cell in reversed(examples) if s.scale}.items():
-        notes.append(f"Multiplied values such as {quote(cell)} by {float('1' + scale):,.0f}.")
-    return set(units)
+def _may_be_codes(name: str, cells: list[str]) -> bool:
+    """Whether the points in a column may be those of dates, sections or tariff classes."""
+    cells = [cell.strip() for cell in cells]
+    if not all(re.fullmatch(r"(?!0\.)[\d.]+", cell) for cell in cells):
+        return False
+    if _CODE_NAME.search(name):
+        return True
+    if any(cell[0] == "0" or cell[-1] == "." or not number(cell) for cell in cells):
+        return True
+    dotted = [cell for cell in cells if cell.count(".") == 1]
+    if all(re.search(r"\.(0|25|5|75)$", cell) for cell in dotted):  # halves and quarters
+        return False
+    few_classes = 4 * len(set(dotted)) < len(dotted)
+    return few_classes or all(map(_DATE.fullmatch, dotted))
 
 
-def _floats(cells: list[str], spellings: Iterable[Number | None], mark: str) -> NDArray[np.float64]:
+def _floats(cells: list[str], spellings: Iterable[Number | None], mark: str) -> Floats:
     if mark == ".":
         with suppress(ValueError):  # anything but plain numbers takes the general way
             return np.fromiter(map(float, map(str.strip, cells)), float)
-    else:  # stored numbers always have a point
-        cells = [cell.replace(".", ",") if cell[:1] == STORED else cell for cell in cells]
-    table = str.maketrans(mark + "−dD", ".-ee", ".,".replace(mark, "") + "'’ \xa0\u2009\u202f")
-    pairs = zip(cells, spellings, strict=True)
-    text = SEP.join(s.sign + cell[s.core] + s.scale if s else "nan" for cell, s in pairs)
-    return np.fromiter(map(float, text.translate(table).split(SEP)), float)
+    return floats(cells, spellings, mark)
 
 
-def _not_a_number(line: int, cell: str, below_numbers: bool) -> ValueError:
+def _not_a_number(cells: list[str], i: int, line: int, below_numbers: bool) -> ValueError:
+    cell, words = cells[i], recurring_words(cells)
+    if cell.strip() in words:
+        return ValueError(
+            f"Line {line}: {quote(cell)} is not a number, and {words.total():,} cells hold such "
+            f"words: {listing(map(quote, words))}. If they mean that there is no value, pass "
+            f"{declaring(words)}. If they stand for an amount, write that."
+        )
     cause, cure = "is not a number", "Correct it"
     if is_infinite(cell):
         cause = "is not a finite number"

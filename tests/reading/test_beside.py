@@ -30,6 +30,12 @@ def table(header, row, delimiter=";"):
     return "\n".join(lines).replace(";", delimiter) + "\n"
 
 
+def units_agree(content, amount, numbers):
+    found = read(content, numbers=numbers)
+    assert set(found.others[numbers[0]]) == {amount}
+    return "one unit" not in " ".join(found.cautions)
+
+
 NO_EVIDENCE = {
     "month": lambda i: f"{i % 12 + 1:02}.2021",
     "late month": lambda i: f"{i % 3 + 10}.{1990 + i}",
@@ -92,10 +98,7 @@ def test_three_decimals_are_still_decimals(cell, amount):
 )
 def test_units_must_agree_between_columns(header, value, other, agree):
     text = table(header, lambda i, x: f"{value.format(x)};{other}")
-    if agree:
-        assert set(read(text, numbers=[2]).others[2]) == {10}
-    else:
-        assert "unit" in refusal(text, numbers=[2])
+    assert units_agree(text, 10, numbers=[2]) == agree
 
 
 def flags(words, **options):
@@ -103,13 +106,16 @@ def flags(words, **options):
     return found.others["f"].tolist(), " ".join(found.notes)
 
 
-@pytest.mark.parametrize("pair", ["Yes No", "y no", "1.0 0", "O N", "Sí no", "x -", "да нет"])
+@pytest.mark.parametrize(
+    "pair",
+    ["Yes No", "y no", "1.0 0", "O N", "Sí no", "x -", "да нет", "x 0", "Y 0", "1 no", "yes nein"],
+)
 def test_a_pair_of_words(pair):
     found, notes = flags(pair.split() * 2)
     assert found == [True, False] * 2 and "flag" not in notes
 
 
-@pytest.mark.parametrize("words", ["O S N", "Open Closed", "t s", "1 2", "yes nein"])
+@pytest.mark.parametrize("words", ["O S N", "Open Closed", "t s", "1 2", "yes S no"])
 def test_other_words_must_be_named(words):
     first, *rest = words.split()
     with pytest.raises(ValueError, match="--censored-value"):
@@ -326,18 +332,36 @@ def test_dates_stay_with_their_values(tmp_path):
             )
         ],
         *[(h, True) for h in ("x €;claims over $1000", "x;Limit 2000", "x (MXN);d ($)")],
+        *[(h, True) for h in ("x (SGD);d ($)", "x above 10 000 EUR;d (EUR)", "x over $1m;d ($)")],
+        *[(h, True) for h in ("x xs 5 million;d (USD)", "x > 10'000 CHF;d (CHF)")],
+        *[(h, False) for h in ("x above 10 000 EUR;d (USD)", "x 2021 k€;d (€)", "x;d in 1 000")],
     ],
 )
 def test_headers_name_units_and_scales(header, agree):
     text = table(header, lambda i, x: f"{x};10")
-    if agree:
-        assert set(read(text, numbers=[2]).others[2]) == {10}
-    else:
-        assert "one unit" in refusal(text, numbers=[2])
+    assert units_agree(text, 10, numbers=[2]) == agree
 
 
 def test_limits_and_deductibles_must_agree_with_each_other():
-    assert "one unit" in refusal(table("x;d;l", lambda i, x: f"{x};€2;$9"), numbers=[2, 3])
+    assert not units_agree(table("x;d;l", lambda i, x: f"{x};€2;$9"), 2, numbers=[2, 3])
+
+
+@pytest.mark.parametrize("other", ["A$", "C$", "CAD ", "S$", "R$", "€"])
+def test_two_currencies_in_one_column_stop(other):
+    text = table("x", lambda i, x: f"{other if i % 3 == 1 else '$'}{x}")
+    assert "Line 3" in refusal(text) and "Convert to one" in refusal(text)
+
+
+@pytest.mark.parametrize(("signs", "doubt"), [("€ EUR", False), ("$ US$", True), ("kr SEK", True)])
+def test_two_signs_that_may_be_one_currency(signs, doubt):
+    found = read(table("x", lambda i, x: f"{signs.split()[i % 2]}{x}"))
+    assert (found.values.tolist(), bool(found.cautions)) == (X, doubt)
+
+
+def test_every_result_warns_of_a_conflict_of_units(tmp_path):
+    (path := tmp_path / "claims").write_text(table("x;d", lambda i, x: f"{x};10%"))
+    with pytest.warns(ParetoWarning, match="'d' seems to be in %"):
+        gof_test(read_observations(path, deductible="d").data, n_resamples=19, rng=1)
 
 
 @pytest.mark.parametrize(
@@ -360,16 +384,13 @@ def test_a_cell_s_format_shows_its_unit(ours, theirs, agree):
         sheet.write(9, 1, 0.1, book.add_format({"num_format": theirs}))
 
     assert read(written(fill), column="x").values.tolist() == X
-    if agree:
-        assert set(read(written(fill), numbers=["d"]).others["d"]) == {0.1}
-    else:
-        assert "one unit" in refusal(written(fill), numbers=["d"])
+    assert units_agree(written(fill), 0.1, numbers=["d"]) == agree
 
 
 def test_a_percentage_in_opendocument():
     cell = '<table:table-cell office:value-type="percentage" office:value="0.1">'
     cell += "<text:p>10%</text:p></table:table-cell>"
-    assert "'d' is in %" in refusal(ods([["x", "d"], *([x, cell] for x in X)]), numbers=["d"])
+    assert not units_agree(ods([["x", "d"], *([x, cell] for x in X)]), 0.1, numbers=["d"])
 
 
 @pytest.mark.parametrize("words", [["yes", "", "no"], ["x", "", "x"], ["yes", "-", "no"]])
