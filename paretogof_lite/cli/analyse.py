@@ -66,17 +66,19 @@ def test(
     from .verdicts import of_groups, of_tests
 
     method = Method(estimator, calibration, n_resamples=n_resamples, progress=True)
-    asked = Asked(*map(options.pop, Asked._fields))
-    source, threshold = read(**options), threshold_or_example(threshold, options["example"])
+    asked = Asked.from_options(options)
+    source = read(**options)
+    threshold = threshold_or_example(threshold, options["example"])
     choice: dict[str, Any] = {"threshold": threshold, "inclusive": inclusive, "model": model}
     if source.groups is None:
         tail = select_tail(source.data, **choice)
         asked.check(tail)
-        record, *text = of_tests(run_tests(tail, keys_of(tail), method, seed), asked, seed)
+        results = run_tests(tail, keys_of(tail), method, seed)
+        record, answer, detail = of_tests(results, asked, seed)
     else:
         groups = each_group(source.data, source.groups, method, seed, **choice)
-        record, *text = of_groups(groups, asked, options["by"], model)
-    write(source, as_json, record | {"seed": seed}, *text)
+        record, answer, detail = of_groups(groups, asked, options["by"], model)
+    write(source, as_json, record | {"seed": seed}, answer, detail)
 
 
 @click.command(cls=DataCommand)
@@ -146,12 +148,14 @@ def report(
     from ..publishing.report import as_page
 
     method = Method(n_resamples=n_resamples, progress=True)
-    asked, seed = Asked(*map(options.pop, Asked._fields)), REPORT_SEED if seed is None else seed
-    files = file and Path(file).is_file() and output.is_file() and not is_stream(output)
-    if files and output.samefile(str(file)):
+    asked = Asked.from_options(options)
+    if seed is None:
+        seed = REPORT_SEED
+    if file and _is_same_file(Path(file), output):
         raise ValueError("The report would replace the data. Name another file with -o.")
     with output_to(output, force) as save:
-        source, threshold = read(file, example, **options), threshold_or_example(threshold, example)
+        source = read(file, example, **options)
+        threshold = threshold_or_example(threshold, example)
         tail = select_tail(source.data, threshold, inclusive, model=model)
         asked.check(tail)
         results = run_tests(tail, keys_of(tail), method, seed)
@@ -159,3 +163,9 @@ def report(
         save(as_page(lambda: show_report(source, name, results, asked, seed)))
     if not is_stream(output):
         click.echo(f"Wrote {output}")
+
+
+def _is_same_file(data: Path, output: Path) -> bool:
+    if is_stream(output) or not data.is_file() or not output.is_file():
+        return False
+    return output.samefile(data)

@@ -7,52 +7,73 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from ..inference.assumptions import in_words
-from ..inference.console import wrapped
+from ..inference.assumptions import no_verdict
+from ..inference.console import as_lines, wrapped
 from ..inference.gof import Results, headline
 from ..inference.groups import Group
-from ..inference.method import LEVEL
-from ..inference.prices import Asked, prices_of
-from ..inference.result import GofResult, as_lines
+from ..inference.method import LEVEL, label_of
+from ..inference.prices import TWO_RANGES, Asked, Prices, prices_of
+from ..inference.result import GofResult
+from ..rivals.causes import Causes
 from ..rivals.explain import follow_up
 
 Output = tuple[dict[str, Any], str, str]  # The record, the answer and the detail.
+
+NUMBERS = ("statistic", "pvalue", "pvalue_error")
 
 
 def of_tests(results: Results, asked: Asked, seed: int | None) -> Output:
     verdict, causes = follow_up(headline(results), seed)
     prices = prices_of(verdict, asked)
+    answer = as_lines(verdict.answer(prices.rows))
+    if verdict.pvalue <= LEVEL:
+        why = wrapped(causes) if isinstance(causes, str) else str(causes)
+        answer += f"\n\n{why}"
+    detail = f"{as_lines(verdict.details())}\n\n{_table_of_tests(results, verdict)}"
+    return _record(verdict, results, prices, causes), answer, detail
+
+
+def _record(
+    verdict: GofResult, results: Results, prices: Prices, causes: Causes | str
+) -> dict[str, Any]:
     record: dict[str, Any] = dataclasses.asdict(verdict) | prices.record | _series(verdict)
-    record["notes"] = [*verdict.notes, *prices.notes]
-    record["causes"] = [] if isinstance(causes, str) else list(map(dataclasses.asdict, causes))
-    record["causes_summary"] = causes if isinstance(causes, str) else causes.summary
-    why = wrapped(causes) if isinstance(causes, str) else str(causes)
-    answer = as_lines(verdict.answer(prices.rows)) + f"\n\n{why}" * (verdict.pvalue <= LEVEL)
     del record["null_distribution"]
+    record["notes"] = [*verdict.notes, *prices.notes]
+    if isinstance(causes, str):
+        record["causes"] = []
+        record["causes_summary"] = causes
+    else:
+        record["causes"] = [dataclasses.asdict(cause) for cause in causes]
+        record["causes_summary"] = causes.summary
     for name in ("verdict", "exact", "n_resamples", "density_exponent"):
         record[name] = getattr(verdict, name)
-    record["tests"] = {}
-    rows, reasons = [["test", "key", "statistic", "p-value", "its error"]], dict[str, list[str]]()
+    record["tests"] = {key: _record_of_test(result) for key, result in results.items()}
+    return record
+
+
+def _record_of_test(result: GofResult | str) -> dict[str, Any]:
+    if isinstance(result, str):
+        return {name: math.nan for name in NUMBERS} | {"reason": result}
+    return {name: getattr(result, name) for name in NUMBERS} | {"reason": ""}
+
+
+def _table_of_tests(results: Results, verdict: GofResult) -> str:
+    rows = [["test", "key", "statistic", "p-value", "its error"]]
+    left_out: dict[str, list[str]] = {}
     for key, result in results.items():
-        label = _printable(verdict.tail.tests[key].label, key) if key in verdict.tail.tests else key
-        numbers = dict.fromkeys(("statistic", "pvalue", "pvalue_error"), math.nan)
+        label = _printable(label_of(verdict.tail, key, verdict.calibration), key)
         if isinstance(result, str):
-            reasons.setdefault(result, []).append(label)
-        else:
-            numbers = {name: getattr(result, name) for name in numbers}
-            rows.append([label, key, *map(format, numbers.values(), (".4g", ".4g", ".2g"))])
-        record["tests"][key] = numbers | {"reason": result if isinstance(result, str) else ""}
-    lines = [
-        f"{as_lines(verdict.details())}\n",
-        wrapped(
-            "Each test below looks for another kind of departure from the law. They are for "
-            f"diagnosis only: the verdict is that of {verdict.test!r}. Do not pick the smallest "
-            "p-value, since among so many one is often small by chance."
-        ),
-        _aligned(rows, left=2),
-        *(wrapped(f"{', '.join(labels)}: {reason}") for reason, labels in reasons.items()),
-    ]
-    return record, answer, "\n".join(lines)
+            left_out.setdefault(result, []).append(label)
+            continue
+        numbers = [f"{result.statistic:.4g}", f"{result.pvalue:.4g}", f"{result.pvalue_error:.2g}"]
+        rows.append([label, key, *numbers])
+    introduction = wrapped(
+        "Each test below looks for another kind of departure from the law. They are for "
+        f"diagnosis only: the verdict is that of {verdict.test!r}. Do not pick the smallest "
+        "p-value, since among so many one is often small by chance."
+    )
+    reasons = [wrapped(f"{', '.join(labels)}: {reason}") for reason, labels in left_out.items()]
+    return "\n".join([introduction, _aligned(rows, left=2), *reasons])
 
 
 def _series(result: GofResult) -> dict[str, float | None]:
@@ -60,62 +81,78 @@ def _series(result: GofResult) -> dict[str, float | None]:
     return {
         "extremal_index": result.extremal_index,
         "years_observed": years,
-        "events_per_year": years and result.n / years,
+        "events_per_year": result.n / years if years else None,
     }
 
 
 def of_groups(groups: Sequence[Group], asked: Asked, by: str, model: str) -> Output:
     tested = [group for group in groups if not group.reason]
-    fitted = ", ".join(tested[0].parameters or {})
-    rows = [[by, "n", "censored", "threshold", fitted, "resamples", "p-value", "Holm"]]
-    for g in tested:
-        fit = ", ".join(f"{value:.4g}" for value in (g.parameters or {}).values())
-        counts = [f"{g.n:,}", f"{g.n_censored:,}", f"{g.threshold:.12g}", fit]
-        rows.append(
-            [_name(g), *counts, f"{g.n_resamples:,}", f"{g.pvalue:.4g}", f"{g.pvalue_holm:.4g}"]
-        )
+    verdict = _verdict_on(tested, model)
+    lines = [wrapped(verdict), "", _table_of_groups(tested, by)]
+    for group in groups:
+        if group.reason:
+            lines.append(wrapped(f"{_name(group)}, n = {group.n}: {group.reason}", "Not tested: "))
     notes = [f"{_name(group)}: {note}" for group in groups for note in group.notes]
-    lines = [
-        *(
-            wrapped(f"{_name(g)}, n = {g.n}: {g.reason}", "Not tested: ")
-            for g in groups
-            if g.reason
-        ),
-        *(wrapped(note, "Warning: ") for note in notes),
-    ]
+    lines += [wrapped(note, "Warning: ") for note in notes]
     records = []
     for group in groups:
         record = group._asdict()
         if result := record.pop("result"):
-            # Whether its law is rejected is for the adjusted p-value to say.
-            result = dataclasses.replace(result, pvalue=group.pvalue_holm, fit=result.tail)
-            try:
-                prices = prices_of(result, asked)
-            except ValueError as problem:  # Such as a quantile below this group's threshold.
-                prices = prices_of(result, Asked())._replace(
-                    rows=[("No amounts", str(problem))], notes=[str(problem)]
-                )
+            prices = _prices_of_group(result, group.pvalue_holm, asked)
             record |= prices.record | _series(result) | {"notes": [*group.notes, *prices.notes]}
-            lines += [f"\n{by} {_name(group)}:\n{as_lines(prices.rows)}"] * bool(prices.rows)
+            if rows := [*prices.amounts, *prices.cautions]:
+                lines.append(f"\n{by} {_name(group)}:\n{as_lines(rows)}")
         records.append(record)
-    verdict = _verdict_on(tested, model)
+    if any(asked):
+        lines += ["", wrapped(TWO_RANGES)]
     record = {"by": by, "model": model, "verdict": verdict, "notes": notes, "groups": records}
-    return record, "\n".join([wrapped(verdict), "", _aligned(rows, left=1), *lines]), ""
+    return record, "\n".join(lines), ""
+
+
+def _prices_of_group(result: GofResult, adjusted_pvalue: float, asked: Asked) -> Prices:
+    # Whether its law is rejected is for the adjusted p-value to say.
+    result = dataclasses.replace(result, pvalue=adjusted_pvalue)
+    try:
+        return prices_of(result, asked)
+    except ValueError as problem:  # Such as a quantile below this group's threshold.
+        return prices_of(result, Asked())._replace(notes=[f"No amounts. {problem}"])
+
+
+def _table_of_groups(groups: Sequence[Group], by: str) -> str:
+    fitted = ", ".join(groups[0].parameters or {})
+    rows = [[by, "n", "censored", "threshold", fitted, "resamples", "p-value", "Holm"]]
+    for group in groups:
+        parameters = (group.parameters or {}).values()
+        row = [
+            _name(group),
+            f"{group.n:,}",
+            f"{group.n_censored:,}",
+            f"{group.threshold:.12g}",
+            ", ".join(f"{value:.4g}" for value in parameters),
+            f"{group.n_resamples:,}",
+            f"{group.pvalue:.4g}",
+            f"{group.pvalue_holm:.4g}",
+        ]
+        rows.append(row)
+    return _aligned(rows, left=1)
 
 
 def _verdict_on(groups: Sequence[Group], model: str) -> str:
     small = [group for group in groups if group.pvalue_holm <= LEVEL]
     rejected = ", ".join(_name(group) for group in small if not group.caveats)
     undecided = ", ".join(_name(group) for group in small if group.caveats)
-    causes = in_words(key for group in small for key in group.caveats)
-    pending = (
-        f"No verdict yet for {undecided}: {causes} can make a p-value small. See the warnings. "
-    )
-    return pending * bool(undecided) + (
+    if not rejected:
+        rejected = "no other group" if undecided else "no group"
+    verdict = (
         f"After Holm's adjustment for {len(groups)} test(s), the model {model!r} is rejected at "
-        f"the 5% level in {rejected or ('no other group' if undecided else 'no group')}. Judge by "
-        "the adjusted p-values: among many groups, some plain ones are small by chance."
+        f"the 5% level in {rejected}. Judge by the adjusted p-values: among many groups, some "
+        "plain ones are small by chance."
     )
+    if not undecided:
+        return verdict
+    caveats = [key for group in small for key in group.caveats]
+    doubt = no_verdict(caveats, "a small p-value", scope=f" for {undecided}")
+    return f"{doubt} See the warnings. {verdict}"
 
 
 def _name(group: Group) -> str:

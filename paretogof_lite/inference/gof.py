@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,23 +23,19 @@ from ..paper.pvalues import (
 )
 from ..paper.sample import Sample
 from ..paper.statistics import TESTS
-from .assumptions import (
-    NEAR_THRESHOLD,
-    Caveat,
-    advice,
-    caveats_of,
-    edge_values,
-    joint_remedy,
-)
+from .assumptions import NEAR_THRESHOLD, Caveat, Diagnosis, diagnose, edge_values
 from .console import progress_bar
 from .method import LEVEL, Method, Resamples, keys_of, parts_of
 from .record import data_notes
+from .remedies import advice
 from .result import GofResult
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TEST_KEYS = (*TESTS, COMBINED)  # Those of the Pareto model.
+UNLIKELY_EDGE = 1e-4  # Values so near the threshold get a caveat even where the test passes.
+PROBE_RESAMPLES = 999  # At most, for the second test without them.
 Results = dict[str, GofResult | str]  # For each test, its result or the reason why it has none.
 
 
@@ -132,12 +128,12 @@ def gof_table(
 def as_table(results: Results) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [
-        (np.nan, np.nan, np.nan, r)
-        if isinstance(r, str)
-        else (r.statistic, r.pvalue, r.pvalue_error, "")
-        for r in results.values()
-    ]
+    rows = []
+    for result in results.values():
+        if isinstance(result, str):
+            rows.append((np.nan, np.nan, np.nan, result))
+        else:
+            rows.append((result.statistic, result.pvalue, result.pvalue_error, ""))
     columns = ["statistic", "pvalue", "pvalue_error", "reason"]
     return pd.DataFrame(rows, index=pd.Index(list(results), name="test"), columns=columns)
 
@@ -171,43 +167,55 @@ def run_tests(
         found = {"delta": _by_limit(tail, shape, method.estimator)}
     else:
         found = _by_simulation(tail, possible, method, seed)
-    low, high = tail.shape_quantiles([0.025, 0.975]).tolist()
-    caveats = caveats_of(tail, method)
-    if probe_threshold and keys[-1] in found:  # A table ends with its verdict, ``combined``.
-        caveats += _hanging(tail, keys[-1], found[keys[-1]].pvalue, method, seed)
-    notes = (*data_notes(tail), *(caveat.text for caveat in caveats))
-    remedy = advice(joint_remedy(tail, method, caveats))
-    if not remedy and any(caveat.remedy for caveat in caveats):
-        notes += ("Those options cannot be combined, so each would leave the other warning.",)
+    hanging = []
+    last = keys[-1]  # A table ends with its verdict, ``combined``.
+    if probe_threshold and last in found:
+        hanging = _hanging(tail, last, found[last].pvalue, method, seed)
+    diagnosis = diagnose(tail, method, hanging)
+    shared = _shared_fields(tail, method, shape, diagnosis)
+    notes = (*data_notes(tail), *diagnosis.notes)
     for key in possible:
         if key not in found:
             results[key] = f"{key} overflows floating point on values so spread out. Use 'ad'."
             continue
         results[key] = GofResult(
             test=key,
-            estimator=method.estimator,
-            calibration=method.calibration,
             rule=method.side(tail, key),
             statistic=found[key].statistic,
             pvalue=found[key].pvalue,
             pvalue_error=found[key].error,
-            shape=shape,
-            shape_interval=(low, high),
-            threshold=tail.threshold,
-            scale=tail.scale,
-            resolution=tail.data.resolution,
-            n=tail.n,
-            n_left_out=tail.n_left_out,
             null_distribution=found[key].null,
             notes=(*notes, *method.cautions(tail, key)),
-            model=tail.model,
-            parameters=tail.parameters | ({} if method.estimator == "mle" else {"shape": shape}),
-            n_censored=tail.n_censored,
-            caveats=tuple(dict.fromkeys(caveat.key for caveat in caveats)),
-            remedy=remedy,
-            fit=tail,
+            **shared,
         )
     return results
+
+
+def _shared_fields(
+    tail: Tail, method: Method, shape: float, diagnosis: Diagnosis
+) -> dict[str, Any]:
+    """What the results of all tests on one tail have in common."""
+    parameters = tail.parameters
+    if method.estimator != "mle":
+        parameters = parameters | {"shape": shape}
+    return {
+        "estimator": method.estimator,
+        "calibration": method.calibration,
+        "shape": shape,
+        "shape_interval": tail.shape_interval(),
+        "threshold": tail.threshold,
+        "scale": tail.scale,
+        "resolution": tail.data.resolution,
+        "n": tail.n,
+        "n_left_out": tail.n_left_out,
+        "model": tail.model,
+        "parameters": parameters,
+        "n_censored": tail.n_censored,
+        "caveats": diagnosis.keys,
+        "remedy": advice(diagnosis.remedy),
+        "fit": tail,
+        "diagnosed": diagnosis,
+    }
 
 
 def combined_pvalue(tail: Tail, method: Method, rng: Seed) -> float:
@@ -227,7 +235,7 @@ def headline(results: Results) -> GofResult:
     if not isinstance(delta, GofResult):
         raise ValueError(delta or combined)
     note = f"This is the verdict of delta alone, since combined has none. {combined}"
-    return replace(delta, notes=(*delta.notes, note), fit=delta.tail)
+    return replace(delta, notes=(*delta.notes, note))
 
 
 def _estimate(tail: Tail, method: Method) -> float:
@@ -247,56 +255,72 @@ def _by_limit(tail: Tail, shape: float, estimator: str) -> _TestValue:
 def _by_simulation(
     tail: Tail, keys: Sequence[str], method: Method, seed: np.random.SeedSequence
 ) -> dict[str, _TestValue]:
+    """A test whose statistic overflows is left out."""
+    pools = _pools(tail, keys, method, seed)
+    parts = tail.combined_parts
+    if COMBINED in keys and all(part in pools for part in parts):
+        sides = [method.side(tail, part) for part in parts]
+        pools[COMBINED] = combined_scores([pools[part] for part in parts], sides)
+    found = {}
+    for key in pools.keys() & set(keys):
+        observed, null = pools[key][:1], pools[key][1:]
+        side = method.side(tail, key)
+        pvalue = NullLaw(null, side).pvalue(observed).item()
+        error = monte_carlo_error(pvalue, len(null), side)
+        found[key] = _TestValue(observed.item(), pvalue, error, null)
+    return found
+
+
+def _pools(
+    tail: Tail, keys: Sequence[str], method: Method, seed: np.random.SeedSequence
+) -> dict[str, Floats]:
+    """For each single test that is needed: the observed statistic, and then the simulated ones."""
     tests = list(dict.fromkeys(test for key in keys for test in parts_of(tail, key)))
-    exact, estimators = method.calibration == "exact", [method.estimator]
-    shape, n_resamples = tail.shape if exact else _estimate(tail, method), method.resamples(tail.n)
+    estimators = [method.estimator]
+    exact = method.calibration == "exact"
+    shape = tail.shape if exact else _estimate(tail, method)
     observed = statistics_of(tail.residuals[None], tests, estimators, exact=exact)
     null = simulate_null(
         tests,
         estimators,
         len(tail.residuals),
-        n_resamples,
+        method.resamples(tail.n),
         seed,
         exact=exact,
         draw=lambda rng, rows, _: tail.simulate(rng, rows, shape),
         progress=progress_bar(method.progress),
     )
-    # Each pool holds the observed statistic first, then the simulated ones.
     pooled = np.concatenate([observed, null], axis=-1)[:, 0]
-    pools = {t.key: pool for t, pool in zip(tests, pooled, strict=True) if not np.isnan(pool).any()}
-    if COMBINED in keys and pools.keys() >= set(tail.combined_parts):
-        sides = [method.side(tail, part) for part in tail.combined_parts]
-        pools[COMBINED] = combined_scores([pools[part] for part in tail.combined_parts], sides)
-    found = {}
-    for key in pools.keys() & set(keys):
-        pool, side = pools[key], method.side(tail, key)
-        pvalue = NullLaw(pool[1:], side).pvalue(pool[:1]).item()
-        error = monte_carlo_error(pvalue, n_resamples, side)
-        found[key] = _TestValue(float(pool[0]), pvalue, error, pool[1:])
-    return found
+    pools = {}
+    for test, pool in zip(tests, pooled, strict=True):
+        if not np.isnan(pool).any():
+            pools[test.key] = pool
+    return pools
 
 
 def _hanging(
     tail: Tail, key: str, pvalue: float, method: Method, seed: np.random.SeedSequence
 ) -> list[Caveat]:
     """A caveat if values very near the threshold drive the result: log F is huge there."""
-    count, chance = edge_values(tail)
-    sensitive = any(test.needs_interior for test in parts_of(tail, key))
-    if not sensitive or chance > (NEAR_THRESHOLD if pvalue <= LEVEL else 1e-4):
+    if not any(test.needs_interior for test in parts_of(tail, key)):
         return []
-    edge = float(tail.complete_values[min(count, tail.n - tail.n_censored) - 1])
+    rejected = pvalue <= LEVEL
+    edge = edge_values(tail)
+    if edge.chance > (NEAR_THRESHOLD if rejected else UNLIKELY_EDGE):
+        return []
     try:
-        rest = select_tail(tail.data, edge, model=tail.model)
+        rest = select_tail(tail.data, edge.top, model=tail.model)
     except ValueError:  # Too few values would be left.
         return []
-    fewer = replace(method, n_resamples=min(method.resamples(tail.n), 999))
+    fewer = replace(method, n_resamples=min(method.resamples(tail.n), PROBE_RESAMPLES))
     again = _by_simulation(rest, [key], fewer, seed).get(key)
     if again is None or again.pvalue <= LEVEL:
         return []
+    count = max(tail.n - rest.n, edge.size)
     sign = (
-        f"The {'verdict' if pvalue <= LEVEL else 'p-value'} hangs on the threshold: "
-        f"{max(tail.n - rest.n, count):,} value(s) lie only just above {tail.threshold!r}, at up "
-        f"to {edge!r}, and without them p = {again.pvalue:.2g}. That happens when values are "
-        "rounded, or the threshold was set just below one of them."
+        f"The {'verdict' if rejected else 'p-value'} hangs on the threshold: {count:,} value(s) lie "
+        f"only just above {tail.threshold!r}, at up to {edge.top!r}, and without them "
+        f"p = {again.pvalue:.2g}. That happens when values are rounded, or the threshold was set "
+        "just below one of them."
     )
-    return [Caveat("near_threshold", sign, {"threshold": edge})]
+    return [Caveat("near_threshold", sign, {"threshold": edge.top})]

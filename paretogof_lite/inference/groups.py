@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..checks import Floats
 from ..models.observations import Observations
 from ..models.selection import Threshold, model_for, select_tail, threshold_amount
+from ..models.tail import Tail
 from ..paper.pvalues import COMBINED
 from .gof import headline, run_tests
 from .method import Method
@@ -38,7 +39,8 @@ def holm(pvalues: Floats) -> Floats:
     """Reject where these are at most 5%, and the chance of any false rejection is at most 5%."""
     order = np.argsort(pvalues)
     adjusted = np.empty(len(pvalues))
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    still_untested = np.arange(len(pvalues), 0, -1)
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * still_untested)
     return np.minimum(adjusted, 1)
 
 
@@ -54,40 +56,70 @@ def each_group(
 ) -> list[Group]:
     """Each group gets the result that it would get alone, with the same seed."""
     model_for(data, model)
-    names, index = np.unique(labels, return_inverse=True)
-    members = np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])
     groups = []
-    for name, rows in sorted(zip(map(str, names), members, strict=True), key=_natural):
+    for name, rows in _members(labels):
         part = data.take(rows)
         try:
             tail = select_tail(part, threshold, inclusive, model=model)
         except ValueError as problem:
-            edge = threshold_amount(part, threshold) if isinstance(threshold, str) else threshold
-            above = part.capped > (part.capped.min() if edge is None else edge)
-            groups.append(Group(name, int(part.weights[above].sum()), reason=str(problem)))
-            continue
-        results = run_tests(tail, [COMBINED], method, seed)
-        if isinstance(results[COMBINED], str) and "delta" in tail.tests:
-            results |= run_tests(tail, ["delta"], method, seed)
-        try:
-            found = headline(results)
-        except ValueError as problem:
-            groups.append(Group(name, tail.n, tail.n_censored, reason=str(problem)))
-            continue
-        facts = (found.n, found.n_censored, found.threshold, found.shape, found.parameters)
-        group = Group(name, *facts, found.test, found.n_resamples, found.pvalue)
-        groups.append(group._replace(notes=found.notes, caveats=found.caveats, result=found))
-    tested = [place for place, group in enumerate(groups) if not group.reason]
+            groups.append(Group(name, _count_above(part, threshold), reason=str(problem)))
+        else:
+            groups.append(_tested(name, tail, method, seed))
+    return _adjusted(groups)
+
+
+def _members(labels: NDArray[Any]) -> list[tuple[str, NDArray[np.intp]]]:
+    """Each group's name and its rows."""
+    names, index = np.unique(labels, return_inverse=True)
+    rows_by_group = np.argsort(index, kind="stable")
+    ends = np.cumsum(np.bincount(index))
+    members = zip(map(str, names), np.split(rows_by_group, ends[:-1]), strict=True)
+    return sorted(members, key=lambda member: _natural(member[0]))
+
+
+def _natural(name: str) -> list[str | int]:
+    """Sorts 'zone 2' before 'zone 10'."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return [int(part) if part.isdecimal() else part for part in parts]
+
+
+def _count_above(data: Observations, threshold: Threshold) -> int:
+    if isinstance(threshold, str):
+        threshold = threshold_amount(data, threshold)
+    elif threshold is None:
+        threshold = data.capped.min()
+    return int(data.weights[data.capped > threshold].sum())
+
+
+def _tested(name: str, tail: Tail, method: Method, seed: int | None) -> Group:
+    results = run_tests(tail, [COMBINED], method, seed)
+    if isinstance(results[COMBINED], str) and "delta" in tail.tests:
+        results |= run_tests(tail, ["delta"], method, seed)
+    try:
+        result = headline(results)
+    except ValueError as problem:
+        return Group(name, tail.n, tail.n_censored, reason=str(problem))
+    return Group(
+        group=name,
+        n=result.n,
+        n_censored=result.n_censored,
+        threshold=result.threshold,
+        shape=result.shape,
+        parameters=result.parameters,
+        test=result.test,
+        n_resamples=result.n_resamples,
+        pvalue=result.pvalue,
+        notes=result.notes,
+        caveats=result.caveats,
+        result=result,
+    )
+
+
+def _adjusted(groups: list[Group]) -> list[Group]:
+    """With Holm's p-values, among the groups that could be tested."""
+    tested = [group for group in groups if not group.reason]
     if not tested:
         raise ValueError(f"No group can be tested. In {groups[0].group!r}: {groups[0].reason}")
-    for place, adjusted in zip(
-        tested, holm(np.array([groups[i].pvalue for i in tested])), strict=True
-    ):
-        groups[place] = groups[place]._replace(pvalue_holm=float(adjusted))
-    return groups
-
-
-def _natural(group: tuple[str, Any]) -> list[str | int]:
-    """Sorts 'zone 2' before 'zone 10'."""
-    parts = re.split(r"(\d+)", group[0].casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+    adjusted = holm(np.array([group.pvalue for group in tested])).tolist()
+    by_name = dict(zip([group.group for group in tested], adjusted, strict=True))
+    return [group._replace(pvalue_holm=by_name.get(group.group, np.nan)) for group in groups]

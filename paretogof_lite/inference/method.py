@@ -12,8 +12,11 @@ from ..paper.statistics import ALL_TESTS, Test
 Resamples = int | Literal["auto"]
 
 LEVEL = 0.05
+SMALL_TAIL = 25  # Fewer values can rule out little.
 QUADRATIC_LIMIT = 1_000  # The largest tail for which a table includes the T tests.
 LARGE_TAIL = 10_000  # Beyond it, "auto" holds the number of simulated values constant.
+AUTO_STEP = 200  # One less than a multiple of it makes 5% and 1% attainable.
+AUTO_STEPS = 50  # At most, which gives 9,999 resamples.
 COSTLY = ("g_i", "g_m", "i_n2")  # Together several times the cost of the other linear tests.
 
 
@@ -21,8 +24,25 @@ def keys_of(tail: Tail) -> tuple[str, ...]:
     return (*tail.tests, COMBINED)
 
 
+def entry_of(tail: Tail, key: str) -> Test:
+    """One of the model's own tests, or else one that any model runs on request."""
+    return tail.tests[key] if key in tail.tests else ALL_TESTS[key]
+
+
 def parts_of(tail: Tail, key: str) -> list[Test]:
-    return [ALL_TESTS[part] for part in (tail.combined_parts if key == COMBINED else [key])]
+    if key == COMBINED:
+        return [entry_of(tail, part) for part in tail.combined_parts]
+    return [entry_of(tail, key)]
+
+
+def label_of(tail: Tail, key: str, calibration: str) -> str:
+    """A test's printed name. The exact calibration applies the paper's Δ̂ to Y, and not to X."""
+    if key == COMBINED:
+        return key
+    label = entry_of(tail, key).label
+    if key == "delta" and calibration == "exact":
+        return f"{label}(Y)"
+    return label
 
 
 def on_threshold() -> str:
@@ -56,15 +76,16 @@ class Method:
             check_count(option("n_resamples"), self.n_resamples, 1, MAX_RESAMPLES)
 
     def resamples(self, n: int) -> int:
-        """For a tail of ``n``. One less than a multiple of 200 makes 5% and 1% attainable."""
+        """For a tail of ``n``."""
         if self.n_resamples != "auto":
             return self.n_resamples
-        return 200 * min(50, max(1, 50 * LARGE_TAIL // n)) - 1
+        affordable = AUTO_STEPS * LARGE_TAIL // n
+        return AUTO_STEP * min(AUTO_STEPS, max(1, affordable)) - 1
 
     def side(self, tail: Tail, key: str) -> str:
         if key == COMBINED:
             return "lower"
-        return rejection_side(ALL_TESTS[key], self.calibration, self.rule)
+        return rejection_side(entry_of(tail, key), self.calibration, self.rule)
 
     def smallest_pvalue(self, tail: Tail, key: str) -> float:
         tails = 2 if self.side(tail, key) == "equal-tailed" else 1

@@ -1,20 +1,40 @@
 """The quantiles, layers and return levels that a command was asked for, as numbers and as text."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..checks import ParetoWarning, amount, span
-from ..models.tail import Tail
+from ..models.tail import Quantile, Tail
+from .console import Rows
 from .method import LEVEL
 from .plots import default_rarities
-from .result import GofResult, Rows
+from .result import GofResult
+
+USUAL_PERIODS = (10, 100)  # Years.
+TITLES = {"quantiles": "Quantile", "layers": "Layer", "return_levels": "Return level"}
+TWO_RANGES = (
+    "The 95% interval takes the law to be exactly right above the threshold, and real tails seldom "
+    "are. The cautious range also spans the intervals from the top half, quarter and eighth of the "
+    "tail. Quote that range, above all if a scan or a look at the data chose the threshold."
+)
+
+
+class Answer(NamedTuple):
+    kind: str  # Its list in the JSON.
+    question: dict[str, float]
+    value: Any  # A ``Quantile``, or a comparison's amount under each law.
 
 
 class Asked(NamedTuple):
     quantiles: Sequence[float] = ()
     layers: Sequence[tuple[float, float]] = ()
     periods: Sequence[float] = ()
+
+    @classmethod
+    def from_options(cls, options: dict[str, Any]) -> "Asked":
+        """Takes them out of a command's options."""
+        return cls(options.pop("quantiles"), options.pop("layers"), options.pop("periods"))
 
     def or_usual(self, tail: Tail) -> "Asked":
         """With three high quantiles if none is asked for; for episodes, two return levels."""
@@ -23,43 +43,74 @@ class Asked(NamedTuple):
             return self._replace(quantiles=self.quantiles or usual)
         if tail.data.calendar.years is None:
             return self
-        usual = [years for years in (10, 100) if years * tail.rate() > 1]
+        usual = [years for years in USUAL_PERIODS if years * tail.rate() > 1]
         return self._replace(periods=self.periods or usual)
 
     def check(self, tail: Tail) -> None:
         """Refuse what cannot be answered, before any simulation."""
-        list(self.of(tail))
+        self.of(tail)
 
-    def of(self, fit: Any) -> Iterator[tuple[str, dict[str, float], str, Any]]:
-        """For each: its list in the JSON, what was asked, that in words, and what ``fit`` says."""
+    def of(self, fit: Any, **options: bool) -> list[Answer]:
+        """What a tail, a result or a comparison says to each."""
+        answers = []
         for p in self.quantiles:
-            yield "quantiles", {"p": p}, f"{p:.12g} of all the values", fit.quantile(p)
+            answers.append(Answer("quantiles", {"p": p}, fit.quantile(p, **options)))
         for attachment, width in self.layers:
-            name = f"{amount(width, 12)} above {amount(attachment, 12)}".replace("inf", "all")
-            asked = {"attachment": attachment, "width": width}
-            yield "layers", asked, f"{name}, per value", fit.layer(attachment, width)
+            question = {"attachment": attachment, "width": width}
+            answers.append(Answer("layers", question, fit.layer(attachment, width, **options)))
         for years in self.periods:
-            name = f"once in {years:,g} years"
-            yield "return_levels", {"years": years}, name, fit.return_level(years)
+            level = fit.return_level(years, **options)
+            answers.append(Answer("return_levels", {"years": years}, level))
+        return answers
 
 
 class Prices(NamedTuple):
     record: dict[str, list[dict[str, float]]]
-    rows: Rows
+    amounts: Rows
     notes: list[str]
+
+    @property
+    def cautions(self) -> Rows:
+        return [("Caution", note) for note in self.notes]
+
+    @property
+    def rows(self) -> Rows:
+        if not self.amounts:
+            return self.cautions
+        return [*self.amounts, ("Ranges", TWO_RANGES), *self.cautions]
 
 
 def prices_of(result: GofResult, asked: Asked) -> Prices:
-    record: dict[str, list[dict[str, float]]] = {"quantiles": [], "layers": [], "return_levels": []}
+    record: dict[str, list[dict[str, float]]] = {kind: [] for kind in TITLES}
     rows = []
-    answers, notes = with_notes(lambda: list(asked.of(result)))
-    for kind, question, name, price in answers:
-        record[kind].append(question | price._asdict())
-        text = f"{name}: {amount(price.estimate)} (95% interval {span(price.low, price.high)})"
-        rows.append((kind.replace("_", " ").capitalize()[:-1], text))
+    ranges, notes = with_notes(lambda: asked.of(result, cautious=True))
+    for answer, cautious in zip(asked.of(result.tail), ranges, strict=True):
+        wide = cautious.value
+        ends = {"cautious_low": wide.low, "cautious_high": wide.high}
+        record[answer.kind].append(answer.question | answer.value._asdict() | ends)
+        text = f"{_question(answer, result.tail)}: {_with_ranges(answer.value, wide)}"
+        rows.append((TITLES[answer.kind], text))
     if rows and (caution := price_caution(result)):
         notes.insert(0, caution)
-    return Prices(record, [*rows, *(("Caution", note) for note in notes)], notes)
+    return Prices(record, rows, notes)
+
+
+def _question(answer: Answer, tail: Tail) -> str:
+    asked = answer.question
+    if answer.kind == "quantiles":
+        return f"{asked['p']:.12g} of {tail.population}"
+    if answer.kind == "return_levels":
+        return f"once in {asked['years']:,g} years"
+    width = amount(asked["width"], 12).replace("inf", "all")
+    unit = "row of the data" if tail.deductibles_vary else "value"
+    return f"{width} above {amount(asked['attachment'], 12)}, per {unit}"
+
+
+def _with_ranges(plain: Quantile, cautious: Quantile) -> str:
+    interval = f"95% interval {span(plain.low, plain.high)}"
+    return (
+        f"{amount(plain.estimate)} ({interval}); cautious range {span(cautious.low, cautious.high)}"
+    )
 
 
 def price_caution(result: GofResult) -> str:
@@ -75,4 +126,5 @@ def with_notes(work: Callable[[], Any]) -> tuple[Any, list[str]]:
     """What ``work`` gives, and its warnings, for a caller that prints them in their place."""
     with warnings.catch_warnings(record=True, action="always", category=ParetoWarning) as caught:
         done = work()
-    return done, list(dict.fromkeys(str(w.message) for w in caught if w.category is ParetoWarning))
+    notes = [str(warning.message) for warning in caught if warning.category is ParetoWarning]
+    return done, list(dict.fromkeys(notes))

@@ -1,32 +1,28 @@
-"""The result of one test, and its summary for terminals and notebooks."""
+"""The result of one test, and the amounts that follow from its fit."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass, field
-from html import escape
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..checks import Floats, ParetoWarning, either, typed
+from ..checks import Floats, ParetoWarning
 from ..models.series import extremal_index
 from ..models.tail import Quantile, Tail
-from ..paper.pvalues import COMBINED
-from .assumptions import in_words
-from .console import wrapped
+from . import summary
+from .assumptions import Diagnosis
+from .cautious import CautiousAmounts
+from .console import Rows, as_html, as_lines
 from .method import LEVEL
+from .method import SMALL_TAIL as SMALL_TAIL
 from .plots import draw_return_levels, draw_survival
 from .record import warn_of_record
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-SMALL_TAIL = 25
-_CODE = r"<code>\1</code>"
-
-Rows = list[tuple[str, str]]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,7 +47,8 @@ class GofResult:
     :ivar null_distribution: the simulated statistics; None if asymptotic.
     :ivar notes: the warnings that the test gave.
     :ivar caveats: what could make data that follow the law fail, among ``ties``, ``cap``,
-        ``clustering`` and ``near_threshold``. With any of them, a small p-value is no verdict.
+        ``missing``, ``clustering`` and ``near_threshold``. With any of them, a small p-value is
+        no verdict.
     :ivar remedy: the options that allow for the caveats, as they are typed; empty if none do.
     :ivar remedy_pvalue: the p-value with those options, where a command has tried them.
     """
@@ -78,53 +75,76 @@ class GofResult:
     caveats: tuple[str, ...] = ()
     remedy: str = ""
     remedy_pvalue: float | None = None
-    fit: InitVar[Tail | None] = None  # No field, so that ``asdict`` gives plain numbers.
+    # These two are no fields, so that ``asdict`` gives plain numbers.
+    fit: InitVar[Tail | None] = None
+    diagnosed: InitVar[Diagnosis | None] = None
 
-    def __post_init__(self, fit: Tail | None) -> None:
-        vars(self)["fit"] = fit
+    def __post_init__(self, fit: Tail | None, diagnosed: Diagnosis | None) -> None:
+        vars(self).update(fit=fit, diagnosed=diagnosed)
 
     @property
     def tail(self) -> Tail:
         tail: Tail = vars(self)["fit"]
         return tail
 
-    def quantile(self, p: float) -> Quantile:
+    @property
+    def diagnosis(self) -> Diagnosis:
+        """The caveats and their remedy as options, where the fields have them as text."""
+        return vars(self)["diagnosed"] or Diagnosis((), {})
+
+    @cached_property
+    def _cautious(self) -> CautiousAmounts:
+        return CautiousAmounts(self.tail)
+
+    def quantile(self, p: float, *, cautious: bool = False) -> Quantile:
         """The amount that the share ``p`` of all the values do not exceed, if the law holds.
 
-        :param p: such as 0.995. It refers to all the values, not only those of the tail; with
-            deductibles, to the losses above the smallest one.
+        :param p: such as 0.995. It refers to all the values, not only those of the tail. With
+            deductibles it refers to the losses above the smallest one, reported or not.
+        :param cautious: give the cautious range in place of the interval. It also spans the
+            intervals of the same model fitted to the top half, quarter and eighth of the tail, as
+            long as 10 values remain. Quote it if the threshold was chosen from the data. Where
+            there can be no such fit, it is the interval, with a warning.
         :returns: a named tuple ``(estimate, low, high)``, from the MLE. The approximate 95%
             interval allows for the error of the fit and of the share in the tail, but not for a
-            wrong model.
+            law that is only nearly right.
         """
-        return self.tail.quantile(p)
+        amounts = self._cautious if cautious else self.tail
+        return amounts.quantile(p)
 
-    def layer(self, attachment: float, width: float = np.inf) -> Quantile:
+    def layer(
+        self, attachment: float, width: float = np.inf, *, cautious: bool = False
+    ) -> Quantile:
         """E min((X − attachment)₊, width), for each one of all the values, if the law holds.
 
-        Any part of the layer that lies below the threshold is priced on the data themselves.
+        X is the loss from the ground up. Where deductibles vary, the price is the mean over the
+        rows, each of which is a loss above its own deductible. Any part of the layer that lies
+        below the threshold is priced on the data themselves.
 
-        :returns: ``(estimate, low, high)``, as :meth:`quantile` does. An unlimited layer whose
-            interval for the shape reaches 1 has ``high=inf``, with a warning.
+        :returns: ``(estimate, low, high)``, as :meth:`quantile` does, also with ``cautious``. An
+            unlimited layer whose interval for the shape reaches 1 has ``high=inf``, with a warning.
         """
-        price = self.tail.layer(attachment, width)
+        amounts = self._cautious if cautious else self.tail
+        price = amounts.layer(attachment, width)
         warn_if_rough(self.tail, attachment)
         if price.high == np.inf:
-            _warn(
-                f"The unlimited layer above {attachment:.12g} has no upper end: the interval of the "
+            text = (
+                f"The unlimited layer above {attachment:.12g} has no upper end: an interval of the "
                 "shape reaches 1, where the mean is infinite. A finite width has a finite price."
             )
+            warnings.warn(text, ParetoWarning, stacklevel=2)
         return price
 
-    def return_level(self, years: float) -> Quantile:
+    def return_level(self, years: float, *, cautious: bool = False) -> Quantile:
         """The amount that is exceeded once in so many years on average, if the law holds.
 
-        It needs ``times`` or ``per_year`` in the :class:`Observations`. With a run, an episode
-        counts once.
+        It needs ``times``, ``years`` or ``per_year`` in the :class:`Observations`. With a run, an
+        episode counts once.
 
-        :returns: ``(estimate, low, high)``, as :meth:`quantile` does.
+        :returns: ``(estimate, low, high)``, as :meth:`quantile` does, also with ``cautious``.
         """
-        level = self.tail.return_level(years)
+        amounts = self._cautious if cautious else self.tail
+        level = amounts.return_level(years)
         warn_of_record(self.tail, years)
         return level
 
@@ -136,12 +156,18 @@ class GofResult:
         """
         import pandas as pd
 
-        if (found := self.tail.episodes) is None:
+        found = self.tail.episodes
+        if found is None:
             return None
-        values, times = self.tail.data.values, self.tail.data.times
-        times = np.arange(len(values)) if times is None else times
-        columns = times[found.starts], times[found.ends], values[found.peaks]
-        return pd.DataFrame(dict(zip(("start", "end", "peak"), columns, strict=True)))
+        data = self.tail.data
+        times = np.arange(len(data.values)) if data.times is None else data.times
+        return pd.DataFrame(
+            {
+                "start": times[found.starts],
+                "end": times[found.ends],
+                "peak": data.values[found.peaks],
+            }
+        )
 
     @property
     def extremal_index(self) -> float:
@@ -177,50 +203,9 @@ class GofResult:
     @property
     def verdict(self) -> str:
         """The conclusion at the 5% level, in plain words."""
-        return self._finding() + f" {self._next_step()}" * self.undecided
-
-    def _finding(self) -> str:
-        law = self.tail.law
-        subject, p = law[0].upper() + law[1:], f"p = {self.pvalue:.3g}"
         if self.undecided:
-            causes = in_words(self.caveats)
-            return f"No verdict yet: {p}, but {causes} can make it small even where the law holds."
-        if self.pvalue > LEVEL:
-            name = law.removeprefix("the ")
-            words = f"{subject} is not rejected at the 5% level ({p}). That is not proof of a {name} tail"
-            few = self.n - self.n_censored < SMALL_TAIL
-            words += ", and so few values can rule out little." if few else "."
-        elif self.caveats:
-            words = (
-                f"{subject} is rejected at the 5% level: it still fails with {self.remedy} "
-                f"(p = {self.remedy_pvalue:.3g}), so the data are evidence against it."
-            )
-        else:
-            words = (
-                f"{subject} is rejected at the 5% level ({p}): the data are evidence against it."
-            )
-        if abs(self.pvalue - LEVEL) < 2 * self.pvalue_error:
-            words += " The p-value is within simulation error of 5%: use more resamples."
-        return words
-
-    def _next_step(self, priced: bool = False) -> str:
-        compare = either("compare_tails", "`paretogof compare`")
-        if self.undecided and not self.remedy:
-            return "No option allows for that here: see the warning."
-        if self.undecided or (self.remedy and self.pvalue > LEVEL):
-            return f"Test again with {self.remedy} to allow for the warning."
-        scan, is_pareto = either("scan_thresholds", "`paretogof scan`"), self.model == "pareto"
-        if self.pvalue <= LEVEL:
-            others = f", and {compare} fits other laws" * is_pareto
-            return f"Do not rely on this fit. {scan} looks for a higher threshold{others}."
-        asks = either("quantile(p) or layer(attachment, width)", "--quantile P or --layer A W")
-        if self.tail.episodes:
-            asks = either("return_level(years)", "--return-period YEARS")
-            asks += f", and give {typed(times=...)}" * (self.tail.data.calendar.years is None)
-        check = f"{compare} shows how much other laws would change the amounts."
-        if not is_pareto:
-            check = f"{scan} shows how much the fit depends on the threshold."
-        return f"For an amount with its error, use {asks}. " * (not priced) + check
+            return f"{summary.finding(self)} {summary.next_step(self)}"
+        return summary.finding(self)
 
     @property
     def n_resamples(self) -> int:
@@ -235,71 +220,22 @@ class GofResult:
     @property
     def exact(self) -> bool:
         """Whether the test rejects a true null at exactly its level, and not only nearly so."""
-        return self.calibration == "exact" and not self._approximation and not self.caveats
-
-    @property
-    def _approximation(self) -> str:
-        peaks = "the peaks of episodes are only nearly independent" * bool(self.tail.episodes)
-        return self.tail.approximation or peaks
-
-    def _method(self) -> str:
-        method = "simulated" if self.calibration == "exact" else f"{self.calibration} calibration"
-        if self.exact:
-            method = "exact calibration"
-        if self.tail.allowances:
-            method += f" with {' and '.join(self.tail.allowances)}"
-        rule = f", {self.rule}" if self.test == "delta" else ""
-        return f"{self.test} test ({method}{rule})"
+        if self.caveats or summary.approximation(self):
+            return False
+        return self.calibration == "exact"
 
     def answer(self, prices: Sequence[tuple[str, str]] = ()) -> Rows:
         """The first rows of the summary: the verdict, the fit, what to do next, and warnings."""
-        kind = "approximate" if self._approximation or self.caveats else "exact"
-        fit = self.tail.describe_fit(self.shape, self.estimator, kind)
-        warned = (("Warning", note) for note in self.notes)
         return [
-            ("Verdict", self._finding()),
-            *fit,
-            ("Next", self._next_step(bool(prices))),
+            ("Verdict", summary.finding(self)),
+            *summary.fit_rows(self),
+            ("Next", summary.next_step(self, priced=bool(prices))),
             *prices,
-            *warned,
+            *(("Warning", note) for note in self.notes),
         ]
 
     def details(self) -> Rows:
-        source = "normal limit"
-        if self.n_resamples:
-            source = f"Monte Carlo error {self.pvalue_error:.2g}, {self.n_resamples:,} resamples"
-        censored = f", of which {self.n_censored:,} censored;" if self.n_censored else ","
-        why = "below the threshold" if self.tail.holds_threshold else "not above the threshold"
-        why += " or their deductible" * ("deductible" in self.tail.data.features)
-        why += ", or no peak" * bool(self.tail.episodes)
-        since = self._approximation or f"the {self.calibration} calibration uses the fitted shape"
-        parts = f", the sum of the log p-values of {', '.join(self.tail.combined_parts)}"
-        level = "exact, at every shape" if self.exact else f"approximate, since {since}"
-        return [
-            ("Values", f"{self.n:,} used{censored} {self.n_left_out:,} left out ({why})"),
-            *self._record(),
-            ("Null", self.tail.hypothesis),
-            ("Alternative", "they follow another law"),
-            ("Test", self._method()),
-            ("Statistic", f"{self.statistic:.4g}" + parts * (self.test == COMBINED)),
-            ("p-value", f"{self.pvalue:.4g} ({source})"),
-            ("Level", "approximate at best: see the warning" if self.caveats else level),
-        ]
-
-    def _record(self) -> Rows:
-        data, episodes, rows = self.tail.data, self.tail.episodes, []
-        if episodes:
-            text = (
-                f"the {episodes.exceeds.sum():,} values above the threshold form {self.n:,} "
-                f"episodes, parted by {episodes.run}; extremal index "
-                f"{self.extremal_index:.3g}"
-            )
-            rows.append(("Episodes", text))
-        if years := data.calendar.years:
-            kind = "episodes" if episodes else "values above the threshold"
-            text = f"{years:,.4g} years observed, with {self.n / years:.3g} {kind} a year"
-            rows.append(("Record", f"{text}. {data.calendar.describe()}".strip()))
-        return rows
+        return summary.detail_rows(self)
 
     def __repr__(self) -> str:
         return as_lines([*self.answer(), *self.details()])
@@ -308,27 +244,10 @@ class GofResult:
         return as_html([*self.answer(), *self.details()])
 
 
-def as_lines(rows: Sequence[tuple[str, str]]) -> str:
-    return "\n".join(wrapped(text, f"{name:<13}") for name, text in rows)
-
-
-def as_html(rows: Sequence[tuple[str, str]]) -> str:
-    left = 'style="text-align:left;vertical-align:top"'
-    cells = "".join(
-        f"<tr><th {left}>{name}</th><td {left}>{re.sub('`(.+?)`', _CODE, escape(text))}</td></tr>"
-        for name, text in rows
-    )
-    return f'<table class="summary">{cells}</table>'
-
-
-def _warn(text: str, depth: int = 3) -> None:
-    warnings.warn(text, ParetoWarning, stacklevel=depth)
-
-
 def warn_if_rough(tail: Tail, attachment: float) -> None:
     if attachment < tail.scale and tail.data.is_rounded:
-        _warn(
+        text = (
             f"The part of the layer below {tail.scale:.12g} is priced on rounded values, which is "
-            "rough if the layer is only a few steps wide.",
-            depth=4,
+            "rough if the layer is only a few steps wide."
         )
+        warnings.warn(text, ParetoWarning, stacklevel=3)

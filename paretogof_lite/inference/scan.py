@@ -1,43 +1,33 @@
 """The choice of threshold: a test at each of several, and the ForwardStop rule."""
 
 import warnings
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from decimal import ROUND_CEILING, Context, Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import (
-    MIN_VALUES,
-    Floats,
-    ParetoWarning,
-    Seed,
-    as_generator,
-    as_one_sample,
-    check_probability,
-    option,
-)
-from ..models.observations import MAX_TAIL, Data, Observations, as_observations
-from ..models.rounding import ruler_of
-from ..models.selection import model_for, select_tail, threshold_amount
+from ..checks import Floats, ParetoWarning, Seed, as_generator, check_probability, either, option
+from ..models.observations import MAX_TAIL, Data, as_observations
+from ..models.selection import select_tail
 from ..models.tail import Tail
-from .assumptions import caveats_of, in_words
+from .assumptions import Caveat, no_verdict
 from .console import progress_bar, wrapped
 from .gof import run_tests
+from .grid import default_thresholds, fitting_part, given_thresholds, short_threshold
 from .method import Method, Resamples
 from .plots import draw_scan, new_axes
 from .record import data_notes
-from .result import SMALL_TAIL, GofResult
+from .result import GofResult
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-GRID_SIZE = 20
-FEWEST_EPISODES = 10
-RARE = 0.2  # With a run, a scan begins where this share of the rows exceeds the threshold.
-LARGEST_SCANNED = 1_000_000  # Where a scan begins if a table's whole tail could not be tested.
+AUTO_RESAMPLES = 999  # At most, at each threshold.
+CLUSTERED_SHARE = 0.25  # Of the thresholds. Among many, a few show clusters by chance.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,33 +63,38 @@ class ThresholdScan:
     @property
     def verdict(self) -> str:
         """The choice, in plain words."""
-        causes = in_words(self.caveats)
-        doubt = (
-            f"No verdict yet: {causes} can cause the rejections. See the warning. As it stands, "
-        )
-        return doubt * bool(causes) + self._choice()
+        if not self.caveats:
+            return self._choice()
+        doubt = no_verdict(self.caveats, "these rejections")
+        return f"{doubt} See the warning. As it stands, {self._choice()}"
 
     def _choice(self) -> str:
         rule = f"ForwardStop at {100 * self.level:g}%"
+        cautious_range = either("the cautious range (cautious=True)", "the cautious range")
         caution = (
             "The p-value at a threshold picked from the data is not exact, and a short tail can "
-            "pass for want of power."
+            f"pass for want of power. So for an amount quote {cautious_range}: after a scan, the "
+            "95% interval misses too often."
         )
         if self.threshold is not None:
             return f"{rule} picks the threshold {self._above(self.threshold)}. {caution}"
-        passes = (self.table["pvalue"] > self.level).to_numpy()
-        if not passes.any():
+        if not (self.table["pvalue"] > self.level).any():
             return f"{rule} rejects every threshold: no {self.law} tail was found."
-        at_top = int(np.cumprod(passes[::-1]).sum())
-        which = f"the highest thresholds pass, the last {at_top} of {len(passes)}"
-        lowest = self.table["threshold"].iloc[-at_top]
-        if not at_top:
-            which = f"{passes.sum()} of the {len(passes)} thresholds pass, though not the highest"
-            lowest = self.table["threshold"][passes].iloc[0]
         return (
             f"{rule} picks no threshold, since the small p-values at the low ones outweigh the "
-            f"rest. But taken singly {which}. The lowest of them is {self._above(lowest)}. {caution}"
+            f"rest. {self._single_passes()} {caution}"
         )
+
+    def _single_passes(self) -> str:
+        passes = (self.table["pvalue"] > self.level).to_numpy()
+        at_top = int(np.cumprod(passes[::-1]).sum())
+        if at_top:
+            which = f"the highest thresholds pass, the last {at_top} of {len(passes)}"
+            lowest = self.table["threshold"].iloc[-at_top]
+        else:
+            which = f"{passes.sum()} of the {len(passes)} thresholds pass, though not the highest"
+            lowest = self.table["threshold"][passes].iloc[0]
+        return f"But taken singly {which}. The lowest of them is {self._above(lowest)}."
 
     def plot(self) -> "Figure":
         """Draw the fitted shape (ξ for ``gpd``) and the p-value against the threshold.
@@ -112,8 +107,10 @@ class ThresholdScan:
         return figure
 
     def __repr__(self) -> str:
-        others = {"shape", "shape_low", "shape_high"} if self.parameter != "shape" else set()
-        rows = self.table.drop(columns=list(others)).to_string(
+        shown = self.table
+        if self.parameter != "shape":
+            shown = shown.drop(columns=["shape", "shape_low", "shape_high"])
+        rows = shown.to_string(
             index=False, float_format="{:.4g}".format, formatters={"threshold": self._typed}
         )
         notes = (wrapped(note, "Warning: ") for note in self.notes)
@@ -147,75 +144,110 @@ def scan_thresholds(
 
     data = as_observations(x, resolution)
     check_probability("level", level)
-    method, generator = Method(n_resamples=n_resamples, progress=progress), as_generator(rng)
-    grid = default_thresholds(data, model) if thresholds is None else _given(data, thresholds)
-    # Refuse a bad grid before any simulation.
+    method = Method(n_resamples=n_resamples, progress=progress)
+    generator = as_generator(rng)
+    if thresholds is None:
+        grid = fitting_part(data, default_thresholds(data, model), model)
+    else:
+        grid = given_thresholds(data, thresholds)
+    # Refuse a bad grid or method before any simulation.
     lowest = select_tail(data, float(grid[0]), model=model)
-    while True:
-        try:
-            select_tail(data, float(grid[-1]), model=model)
-            break
-        except ValueError:  # Coarse cells can leave too little above a threshold of our own.
-            if thresholds is not None:
-                raise
-            grid = grid[:-1]
-    method.check(lowest, (test,))
-    if method.smallest_pvalue(lowest, test) > -np.expm1(-level):
-        raise ValueError(
-            f"With {n_resamples} resamples no p-value is small enough for ForwardStop to reject "
-            f"at the level {level:g}. Use more resamples ({option('n_resamples')})."
-        )
-    rows = []
-    notes: list[str] = []
-    of_fit: tuple[str, ...] = ()
-    highest: dict[str, Tail] = {}  # Each caveat is told once, as it is at its highest threshold.
-    harmful: list[str] = []
+    select_tail(data, float(grid[-1]), model=model)
+    _check_method(method, lowest, test, level)
+    findings = _Findings(level)
     if thresholds is None and data.counts is not None and data.size > MAX_TAIL:
-        notes.append(
+        findings.notes.append(
             f"The table is too large to scan whole: the scan begins at {grid[0]:.12g}, with "
             f"{lowest.n:,} values above it."
         )
     for threshold in progress_bar(progress, "Thresholds")(grid.tolist(), len(grid)):
         tail = select_tail(data, threshold, model=model)
-        here = method
-        if n_resamples == "auto":
-            here = replace(method, n_resamples=min(method.resamples(tail.n), 999))
-        result = run_tests(tail, [test], here, generator, probe_threshold=False)[test]
-        if isinstance(result, str):
-            raise ValueError(f"At the threshold {threshold:g}: {result}")
-        rows.append(_row(result))
-        of_fit = of_fit or tail.notes  # Once, since their numbers vary with the threshold.
-        notes += [*data_notes(replace(tail, notes=of_fit)), *here.cautions(tail, test)]
-        highest |= dict.fromkeys(result.caveats, tail)
-        harmful += result.caveats if result.pvalue <= level else ()
-    table = pd.DataFrame(rows)
+        findings.test(tail, test, method, generator)
+    table = pd.DataFrame(findings.rows)
     table["forward_stop"], rejected = forward_stop(table["pvalue"].to_numpy(), level)
-    signs = [c.text for key in highest for c in caveats_of(highest[key], method) if c.key == key]
-    texts = tuple(dict.fromkeys([*notes, *signs]))
-    for note in texts:
+    notes = findings.all_notes()
+    for note in notes:
         warnings.warn(note, ParetoWarning, stacklevel=2)
+    short_forms = {}
+    if not data.coarsen:
+        short_forms = {u: short_threshold(data.capped, u) for u in grid.tolist()}
     return ThresholdScan(
-        table,
-        float(grid[rejected]) if rejected < len(grid) else None,
-        level,
-        texts,
-        lowest.law.removeprefix("the "),
-        lowest.stable_parameter,
-        {u: short_threshold(data.capped, u) for u in grid.tolist() if not data.coarsen},
-        tuple(dict.fromkeys(harmful)),
-        "peaks" if data.run else "values",
+        table=table,
+        threshold=float(grid[rejected]) if rejected < len(grid) else None,
+        level=level,
+        notes=notes,
+        law=lowest.law.removeprefix("the "),
+        parameter=lowest.stable_parameter,
+        short_forms=short_forms,
+        caveats=findings.harmful_caveats(),
+        counted="peaks" if data.run else "values",
     )
 
 
+def _check_method(method: Method, tail: Tail, test: str, level: float) -> None:
+    method.check(tail, (test,))
+    if method.smallest_pvalue(tail, test) > -np.expm1(-level):
+        raise ValueError(
+            f"With {method.n_resamples} resamples no p-value is small enough for ForwardStop to "
+            f"reject at the level {level:g}. Use more resamples ({option('n_resamples')})."
+        )
+
+
+class _Findings:
+    """What the tests of a scan say, from the lowest threshold up. It keeps none of their tails."""
+
+    def __init__(self, level: float) -> None:
+        self.level = level
+        self.rows: list[dict[str, float]] = []
+        self.notes: list[str] = []
+        self._notes_of_fit: tuple[str, ...] = ()
+        self._caveats: dict[str, Sequence[Caveat]] = {}
+        self._times_seen = Counter[str]()
+        self._beside_rejections: list[str] = []
+
+    def test(self, tail: Tail, key: str, method: Method, rng: np.random.Generator) -> None:
+        if method.n_resamples == "auto":
+            method = replace(method, n_resamples=min(method.resamples(tail.n), AUTO_RESAMPLES))
+        result = run_tests(tail, [key], method, rng, probe_threshold=False)[key]
+        if isinstance(result, str):
+            raise ValueError(f"At the threshold {tail.threshold:g}: {result}")
+        self.rows.append(_row(result))
+        # The first notes of a fit stand for all, since their numbers vary with the threshold.
+        self._notes_of_fit = self._notes_of_fit or tail.notes
+        self.notes += data_notes(replace(tail, notes=self._notes_of_fit))
+        self.notes += method.cautions(tail, key)
+        # Each caveat is told once, as it is at its highest threshold.
+        found = result.diagnosis.caveats
+        for name in result.caveats:
+            self._caveats[name] = [caveat for caveat in found if caveat.key == name]
+        self._times_seen.update(result.caveats)
+        if result.pvalue <= self.level:
+            self._beside_rejections += result.caveats
+
+    def _stands(self, name: str) -> bool:
+        if name != "clustering":
+            return True
+        return self._times_seen[name] > CLUSTERED_SHARE * len(self.rows)
+
+    def all_notes(self) -> tuple[str, ...]:
+        notes = list(self.notes)
+        for name in filter(self._stands, self._caveats):
+            notes += [caveat.text for caveat in self._caveats[name]]
+        return tuple(dict.fromkeys(notes))
+
+    def harmful_caveats(self) -> tuple[str, ...]:
+        return tuple(filter(self._stands, dict.fromkeys(self._beside_rejections)))
+
+
 def _row(result: GofResult) -> dict[str, float]:
-    row = {"threshold": result.threshold, "n": result.n}
+    row = {"threshold": result.threshold, "n": result.n, "shape": result.shape}
+    row["shape_low"], row["shape_high"] = result.shape_interval
     name = result.tail.stable_parameter
-    for key, estimate, (low, high) in (
-        ("shape", result.shape, result.shape_interval),
-        (name, result.parameters[name], result.tail.stable_interval()),
-    ):
-        row |= {key: estimate, f"{key}_low": low, f"{key}_high": high}
-    return row | {"pvalue": result.pvalue}
+    if name != "shape":
+        row[name] = result.parameters[name]
+        row[f"{name}_low"], row[f"{name}_high"] = result.tail.stable_interval()
+    row["pvalue"] = result.pvalue
+    return row
 
 
 def forward_stop(pvalues: Floats, level: float) -> tuple[Floats, int]:
@@ -227,68 +259,5 @@ def forward_stop(pvalues: Floats, level: float) -> tuple[Floats, int]:
     with np.errstate(divide="ignore"):
         means = np.cumsum(-np.log1p(-pvalues)) / np.arange(1, len(pvalues) + 1)
     passing = np.flatnonzero(means <= level)
-    return means, int(passing[-1]) + 1 if passing.size else 0
-
-
-def _given(data: Observations, thresholds: Any) -> Floats:
-    listed = thresholds if isinstance(thresholds, list | tuple) else None
-    amounts = listed and [threshold_amount(data, u) if isinstance(u, str) else u for u in listed]
-    try:
-        return np.unique(as_one_sample(amounts or thresholds))
-    except ValueError:
-        raise ValueError("thresholds must be a non-empty list of finite numbers.") from None
-
-
-def default_thresholds(x: Data, model: str = "pareto") -> Floats:
-    """Values above which the tail shrinks geometrically, counted in uncensored values."""
-    data = as_observations(x)
-    entry = model_for(data, model)
-    values = data.values
-    if data.coarsen:  # Or several thresholds in one cell would repeat one test.
-        ruler = ruler_of(data, values)
-        values = np.where(values > entry.floor, ruler.amount(ruler.nearest(values)), values)
-    usable = values > entry.floor
-    if data.limit is not None:
-        usable &= data.values < data.limit
-    if data.censored is not None:
-        usable &= ~data.censored
-    distinct, index = np.unique(values[usable], return_inverse=True)
-    at_most = np.cumsum(np.bincount(index, data.weights[usable]))
-    count = int(data.weights[usable].sum())
-    if count <= MIN_VALUES or len(distinct) < 3:
-        raise ValueError(
-            f"Too few positive values to scan: {count:,}, of which {len(distinct)} distinct. "
-            f"A scan needs at least {MIN_VALUES + 1} that are not nearly constant."
-        )
-    too_many = data.counts is not None and count > MAX_TAIL
-    smallest = max(MIN_VALUES, min(SMALL_TAIL, count // 2))
-    largest = max(min(RARE * data.size, count - 1), smallest) if data.run else count - 1
-    sizes = np.round(np.geomspace(LARGEST_SCANNED if too_many else largest, smallest, GRID_SIZE))
-    places = np.unique(at_most.searchsorted(count - sizes))
-    # Ties can leave a tail shorter than planned, or constant.
-    kept = (count - at_most[places] >= smallest) & (places < len(distinct) - 2)
-    kept[0] = True
-    grid = distinct[places[kept]]
-    if data.run:  # Many values may be few episodes.
-        enough = [u for u in grid if _episodes(data, u, model) >= FEWEST_EPISODES]
-        return np.array(enough) if enough else grid[:1]
-    return np.append(grid[0] - entry.lead, grid) if entry.lead and not too_many else grid
-
-
-def _episodes(data: Observations, threshold: float, model: str) -> int:
-    try:
-        return select_tail(data, threshold, model=model).n
-    except ValueError:
-        return 0
-
-
-def short_threshold(values: Floats, threshold: float) -> float:
-    """A number of few digits that selects the same values, and moves the scale very little."""
-    above = np.asarray(values)[np.asarray(values) > threshold]
-    if float(f"{threshold:.7g}") == threshold or not above.size or threshold == round(threshold):
-        return float(threshold)
-    for digits in range(4, 16):
-        short = float(Context(digits, ROUND_CEILING).plus(Decimal(threshold)))
-        if short - threshold <= (above.min() - threshold) / 10:
-            return short
-    return float(threshold)
+    rejected = int(passing[-1]) + 1 if passing.size else 0
+    return means, rejected

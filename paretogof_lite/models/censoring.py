@@ -1,29 +1,27 @@
 """Pareto losses under limits, deductibles and open claims, rounded or not.
 
-A loss is at risk from its entry, exclusive, to its exit, inclusive. An event is an exit that is
-not censored. On the scale of log X the hazard is the constant α. So the total time on test runs
-between one event and the next for an exponential time, whichever losses are at risk meanwhile.
-Any time after the last event is one more spacing: without it, a gap below a limit is not seen.
+On the scale of log X the hazard is the constant α. So the total time on test runs between one
+event and the next for an exponential time, whichever losses are at risk meanwhile. Any time after
+the last event is one more spacing: without it, a gap below a limit is not seen.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import Floats, either, option
 from .observations import Mask, Observations
 from .pareto import ParetoTail, positive_threshold
+from .per_row import RowLayer
 from .rounding import Grid, RoundedTail, Ruler, grid_from, mid_quantiles, ruler_of
-from .tail import log_ratio, snapped, testable
+from .spells import Spells, kaplan_meier, time_on_test
+from .tail import LayerParts, Quantile, log_ratio, snapped, testable
 
-
-def time_on_test(entries: Floats, exits: Floats) -> tuple[Floats, Floats]:
-    """The times at which the number at risk changes, and the time at risk of all up to each."""
-    times, index = np.unique(np.concatenate([entries, exits]), return_inverse=True)
-    at_risk = np.cumsum(np.bincount(index, np.repeat([1.0, -1.0], [len(entries), len(exits)])))
-    return times, np.concatenate([[0.0], np.cumsum(at_risk[:-1] * np.diff(times))])
+TYPED_DIGITS = 1e-11  # A limit may be typed with 12 digits, and so lie a little above its losses.
+FLOAT_SLACK = 1e-12
+MOSTLY_FLAGGED = 0.75  # With more of the tail censored, the flag may be the wrong way round.
 
 
 def as_order_statistics(totals: Floats) -> Floats:
@@ -36,36 +34,6 @@ def as_order_statistics(totals: Floats) -> Floats:
     return np.cumsum(gaps / np.arange(totals.shape[-1], 0.0, -1), axis=-1)
 
 
-def kaplan_meier(
-    entries: Floats, exits: Floats, events: NDArray[np.bool_], weights: NDArray[np.int64]
-) -> tuple[Floats, Floats, Floats]:
-    """The times of events, the survival just after each, and Greenwood's variance of its log."""
-    times, index = np.unique(exits[events], return_inverse=True)
-    deaths = np.bincount(index, weights[events])
-
-    def before(moments: Floats) -> Floats:
-        order = np.argsort(moments)
-        return np.concatenate([[0], np.cumsum(weights[order])])[moments[order].searchsorted(times)]
-
-    # A value that lies on its entry is at risk for that one moment.
-    at_risk = before(np.minimum(entries, np.nextafter(exits, -np.inf))) - before(exits)
-    with np.errstate(divide="ignore"):
-        variance = np.cumsum(deaths / at_risk / (at_risk - deaths))
-    return times, np.cumprod(1 - deaths / at_risk, dtype=float), variance
-
-
-class Spells(NamedTuple):
-    """For each row, the amounts between which it was at risk, and whether it ended in a loss."""
-
-    entries: Floats
-    exits: Floats
-    events: Mask
-    weights: NDArray[np.int64]
-
-    def take(self, rows: Mask | NDArray[np.intp]) -> "Spells":
-        return Spells._make(column[rows] for column in self)
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CensoredTail(ParetoTail):
     spells: Spells  # Of all rows.
@@ -76,7 +44,8 @@ class CensoredTail(ParetoTail):
 
     @property
     def complete_values(self) -> Floats:
-        return np.sort(self.spells.exits[self.data.each(self.kept & self.spells.events)])
+        rows = self.data.each(self.kept & self.spells.events)
+        return np.sort(self.spells.exits[rows])
 
     @property
     def _has_limits(self) -> bool:
@@ -85,8 +54,12 @@ class CensoredTail(ParetoTail):
 
     @property
     def allowances(self) -> list[str]:
-        late = self.data.deductible is not None
-        return ["censoring"] * bool(self._has_limits) + ["deductibles"] * late + super().allowances
+        allowances = []
+        if self._has_limits:
+            allowances.append("censoring")
+        if self.data.deductible is not None:
+            allowances.append("deductibles")
+        return allowances + super().allowances
 
     @property
     def approximation(self) -> str:
@@ -94,9 +67,9 @@ class CensoredTail(ParetoTail):
 
     def observed_survival(self) -> tuple[Floats, Floats]:
         amounts, after, _ = kaplan_meier(*self.spells.take(self.kept))
-        edges = np.maximum(amounts - self.cell_widths(amounts) / 2, self.scale)
         # The curve ends at the largest value, censored or not.
-        edges, shares = np.append(edges, self.values[-1]), np.append(1.0, after)
+        edges = np.append(self._lower_edges(amounts), self.values[-1])
+        shares = np.append(1.0, after)
         return edges[shares > 0], shares[shares > 0]
 
     @property
@@ -109,6 +82,7 @@ class CensoredTail(ParetoTail):
         late = log_ratio(np.maximum(entries, self.scale), self.scale)
         return late, low, np.where(events, low, np.inf)
 
+    @cached_property
     def _below(self) -> tuple[Floats, Floats, Floats]:
         """Kaplan and Meier's curve up to the tail, of the losses above the smallest deductible."""
         entries, exits, events, weights = self.spells
@@ -117,18 +91,20 @@ class CensoredTail(ParetoTail):
         return kaplan_meier(*Spells(entries, exits, below, weights).take(exits > entries))
 
     def marginal(self) -> tuple[Floats, Floats]:
-        amounts, survival, _ = self._below()
-        return np.append(amounts, self.scale), -np.diff(survival, prepend=1.0, append=0.0)
+        amounts, survival, _ = self._below
+        probabilities = -np.diff(survival, prepend=1.0, append=0.0)
+        return np.append(amounts, self.scale), probabilities
 
     def _sampling_error(self, paid: Floats) -> tuple[float, float]:
         """By Greenwood: each step of the curve scales all the area that lies beyond it."""
-        _, survival, variance = self._below()
+        _, survival, variance = self._below
         beyond = np.cumsum((survival * np.diff(paid))[::-1])[::-1]
         steps = np.diff(variance, prepend=0.0)
-        return float(steps @ beyond**2), float(self.share()[0] * steps @ beyond)
+        share, _ = self.share()
+        return float(steps @ beyond**2), float(share * steps @ beyond)
 
     def share(self) -> tuple[float, float]:
-        _, survival, variance = self._below()
+        _, survival, variance = self._below
         if not survival.size:
             return 1.0, self.n
         if survival[-1] == 0:
@@ -136,11 +112,26 @@ class CensoredTail(ParetoTail):
                 "The share of losses in the tail is unknown: those with a low deductible all end "
                 "before the next deductible. Leave them out, or lower the threshold."
             )
-        return float(survival[-1]), float((1 / survival[-1] - 1) / variance[-1])
+        share = float(survival[-1])
+        # A complete sample of this size would give the share the same variance.
+        return share, float((1 / share - 1) / variance[-1])
+
+    def layer_parts(self, attachment: float, width: float) -> LayerParts:
+        if self.deductibles_vary:
+            return RowLayer(self.spells, self.kept, self.scale, attachment, width).parts()
+        return super().layer_parts(attachment, width)
+
+    def layer(self, attachment: float, width: float) -> Quantile:
+        if self.deductibles_vary:
+            layer = RowLayer(self.spells, self.kept, self.scale, attachment, width)
+            return layer.price(self.shape, self.shape_interval())
+        return super().layer(attachment, width)
 
     def rate(self) -> float:
         entries, _, events, _ = self.spells
-        if entries.max() > self.scale * (1 + 1e-12) or (~events & ~self.kept).any():
+        enters_late = entries.max() > self.scale * (1 + FLOAT_SLACK)
+        censored_below = (~events & ~self.kept).any()
+        if enters_late or censored_below:
             raise ValueError(
                 "A return level needs the count of all losses above the threshold, but some may be "
                 "hidden by a higher deductible, or censored below it. Use a threshold that is at "
@@ -161,10 +152,12 @@ class Clock:
     def residuals(self, cells: Floats) -> Floats:
         """The losses of a cell are spread evenly over the time on test that it holds."""
         lower, widths = self.grid.log_edges(cells)
-        start, end = (np.interp(edge, self.times, self.totals) for edge in (lower, lower + widths))
+        start = np.interp(lower, self.times, self.totals)
+        end = np.interp(lower + widths, self.times, self.totals)
         totals = start + mid_quantiles(cells) * (end - start)
-        ends = np.full((len(cells), int(self.runs_on)), self.totals[-1])
-        return as_order_statistics(np.hstack([totals, ends]))
+        if self.runs_on:
+            totals = np.hstack([totals, np.full((len(cells), 1), self.totals[-1])])
+        return as_order_statistics(totals)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -178,11 +171,13 @@ class RoundedCensoredTail(CensoredTail, RoundedTail):
     def log_bounds(self) -> tuple[Floats, Floats, Floats]:
         late, low, high = super().log_bounds()
         lower, upper = self.grid.log_bounds(low)
-        return late, np.where(high < np.inf, lower, low), np.where(high < np.inf, upper, high)
+        complete = high < np.inf
+        return late, np.where(complete, lower, low), np.where(complete, upper, high)
 
     def simulate(self, rng: np.random.Generator, rows: int, shape: float) -> Floats:
         """At a constant hazard the losses fall uniformly on the total time on test."""
-        sums = np.cumsum(rng.standard_exponential((rows, self.n - self.n_censored + 1)), axis=-1)
+        n_losses = self.n - self.n_censored
+        sums = np.cumsum(rng.standard_exponential((rows, n_losses + 1)), axis=-1)
         totals = sums[:, :-1] * (self.clock.totals[-1] / sums[:, -1:])
         logs = np.interp(totals, self.clock.totals, self.clock.times)
         return self.clock.residuals(self.grid.cells_of(logs))
@@ -197,27 +192,28 @@ def fit_censored(data: Observations, threshold: float | None, inclusive: bool) -
     deductibles, limits, flagged = _columns(data)
     starts = np.maximum(deductibles, threshold)
     exits = snapped(data.capped, starts)
-    events = ~flagged & (exits < limits * (1 - 1e-11))  # A limit may be typed with 12 digits.
-    kept = (exits > starts) | (inclusive & (exits == starts))
-    spells, each = Spells(deductibles, exits, events, data.weights), data.each(kept)
+    events = ~flagged & (exits < limits * (1 - TYPED_DIGITS))
+    kept = exits >= starts if inclusive else exits > starts
+    each = data.each(kept)
     losses = _known_losses(exits[each[events[each]]], flagged[each])
     scale = float(starts[kept].min())
     times, totals = time_on_test(log_ratio(starts[each], scale), log_ratio(exits[each], scale))
     if totals[-1] == 0:
         raise ValueError("Every value equals its deductible. Give the losses from the ground up.")
     at_losses = np.interp(log_ratio(losses, scale), times, totals)
-    ends = totals[-1:] if exits[each].max() > losses[-1] else np.empty(0)
+    if exits[each].max() > losses[-1]:  # The time after the last loss is one more spacing.
+        at_losses = np.append(at_losses, totals[-1])
     return CensoredTail(
         data=data,
         values=np.sort(exits[each]),
-        residuals=as_order_statistics(np.append(at_losses, ends)),
+        residuals=as_order_statistics(at_losses),
         threshold=threshold,
         scale=scale,
         n_censored=len(each) - len(losses),
         notes=_mostly_flagged(flagged[each]),
         mle=float(len(losses) / totals[-1]),
         effective_n=len(losses),
-        spells=spells,
+        spells=Spells(deductibles, exits, events, data.weights),
         kept=kept,
     )
 
@@ -232,36 +228,32 @@ def fit_rounded_censored(
         )
     threshold = positive_threshold(data, threshold)
     _, limits, flagged = _columns(data)
-    ruler = ruler_of(
-        data, data.values[~flagged & (threshold < data.values) & (data.values < limits)]
-    )
+    complete = ~flagged & (threshold < data.values) & (data.values < limits)
+    ruler = ruler_of(data, data.values[complete])
     spells = _on_cells(data, ruler)
-    starts = np.maximum(spells.entries, ruler.amount(ruler.first_above(threshold) - 0.5))
+    lowest_edge = ruler.amount(ruler.first_above(threshold) - 0.5)
+    starts = np.maximum(spells.entries, lowest_edge)
     kept = spells.exits > starts
     each = data.each(kept)
-    events = spells.events[each]
-    losses = _known_losses(spells.exits[each[events]], flagged[each])
+    exits, events = spells.exits[each], spells.events[each]
+    losses = _known_losses(exits[events], flagged[each])
     scale = float(starts[kept].min())
     first = float(np.round(ruler.position(scale) + 0.5))
-    grid, cells = grid_from(ruler, first, scale), ruler.nearest(losses)[None] - first
+    grid = grid_from(ruler, first, scale)
+    cells = ruler.nearest(losses)[None] - first
     entries = log_ratio(starts[each], scale)
-    censored = log_ratio(spells.exits[each[~events]], scale)
-    if (grid.log_edges(cells)[0].sum() + censored.sum()) <= entries.sum() * (1 + 1e-12):
-        raise ValueError("No loss lies beyond the cell next to its deductible. Use a finer step.")
-    shapes, (effective_n,) = grid.fit(cells, censored.sum() - entries.sum())
-    spread = grid.spread(cells, shapes)
-    times, totals = time_on_test(entries, np.append(spread, censored))
-    clock = Clock(grid, times, totals, runs_on=bool((censored > spread.max()).any()))
+    censored = log_ratio(exits[~events], scale)
+    shape, effective_n, clock = _fit_cells(grid, cells, entries, censored)
+    coarse = _coarse_flags(data, ruler, exits[~events], len(losses), clock)
     return RoundedCensoredTail(
         data=data,
-        values=np.sort(spells.exits[each]),
+        values=np.sort(exits),
         residuals=clock.residuals(cells)[0],
         threshold=threshold,
         scale=scale,
         n_censored=len(censored),
-        notes=_mostly_flagged(flagged[each])
-        + _coarse_flags(data, ruler, spells.exits[each[~events]], len(losses), clock),
-        mle=float(shapes[0]),
+        notes=_mostly_flagged(flagged[each]) + coarse,
+        mle=shape,
         effective_n=effective_n,
         grid=grid,
         spells=spells,
@@ -270,8 +262,22 @@ def fit_rounded_censored(
     )
 
 
+def _fit_cells(
+    grid: Grid, cells: Floats, entries: Floats, censored: Floats
+) -> tuple[float, float, Clock]:
+    """The shape, the effective size and the clock. ``entries`` and ``censored`` are logs."""
+    lower_edges, _ = grid.log_edges(cells)
+    if lower_edges.sum() + censored.sum() <= entries.sum() * (1 + FLOAT_SLACK):
+        raise ValueError("No loss lies beyond the cell next to its deductible. Use a finer step.")
+    shapes, (effective_n,) = grid.fit(cells, censored.sum() - entries.sum())
+    spread = grid.spread(cells, shapes)
+    times, totals = time_on_test(entries, np.append(spread, censored))
+    runs_on = bool((censored > spread.max()).any())
+    return float(shapes[0]), effective_n, Clock(grid, times, totals, runs_on)
+
+
 def _mostly_flagged(flagged: Mask) -> tuple[str, ...]:
-    if flagged.sum() <= 0.75 * len(flagged):
+    if flagged.sum() <= MOSTLY_FLAGGED * len(flagged):
         return ()
     cure = either("pass the opposite", "name the value that means censored with --censored-value")
     return (
@@ -308,7 +314,8 @@ def _on_cells(data: Observations, ruler: Ruler) -> Spells:
     do not say. Whole cells mean the same either way.
     """
     deductibles, limits, flagged = _columns(data)
-    positions, last = ruler.nearest(data.capped), ruler.nearest(limits)
+    positions = ruler.nearest(data.capped)
+    last = ruler.nearest(limits)
     if flagged[positions == positions.max()].any():  # No loss is known beyond: it acts as a limit.
         last = np.minimum(last, positions.max())
     exits = np.where(flagged, data.values, ruler.amount(positions))

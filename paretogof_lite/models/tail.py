@@ -16,6 +16,7 @@ from scipy.special import betaincinv, exprel, gammaincinv
 from ..checks import (
     MIN_VALUES,
     Floats,
+    amount,
     check_finite,
     check_positive,
     check_probability,
@@ -30,6 +31,8 @@ from .observations import Mask, Observations
 from .series import Episodes
 
 EQUAL_STEPS = (np.arange(400) + 0.5) / 400  # Probabilities whose quantiles stand for a whole law.
+ENDS = (0.025, 0.975)  # Of a 95% interval.
+Z_95 = 1.96  # Its half-width for a normal error, in standard errors.
 
 
 class Quantile(NamedTuple):
@@ -38,6 +41,19 @@ class Quantile(NamedTuple):
     estimate: float
     low: float
     high: float
+
+
+class LayerParts(NamedTuple):
+    """A layer's price is ``paid``, plus the sum of shares × what the law pays from each start.
+
+    For a start s that is E(min((X − a)₊, w) | X > s), with its own attachment a ≥ s and width w.
+    """
+
+    paid: float  # On the amounts that are known without the law.
+    starts: Floats
+    shares: Floats
+    attachments: Floats
+    widths: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,10 +103,13 @@ class Tail(ABC):
     def shape_quantiles(self, probabilities: ArrayLike) -> Floats:
         """Confidence limits for the shape."""
 
+    def shape_interval(self) -> tuple[float, float]:
+        low, high = self.shape_quantiles(ENDS).tolist()
+        return low, high
+
     def stable_interval(self) -> tuple[float, float]:
         """The 95% interval of the ``stable_parameter``."""
-        low, high = self.shape_quantiles([0.025, 0.975]).tolist()
-        return low, high
+        return self.shape_interval()
 
     @abstractmethod
     def simulate(self, rng: np.random.Generator, rows: int, shape: float) -> Floats:
@@ -137,6 +156,11 @@ class Tail(ABC):
         lowest = self.scale if self.data.coarsen else self.values[0]
         return self.data.values >= lowest - 1e-15 * abs(lowest)
 
+    @property
+    def deductibles_vary(self) -> bool:
+        deductible = self.data.deductible
+        return deductible is not None and bool(deductible.min() < deductible.max())
+
     def log_bounds(self) -> tuple[Floats, Floats, Floats]:
         """For each value, as log(X/scale): from where it was at risk, and what it lies between."""
         logs = log_ratio(self.values, self.scale)
@@ -154,7 +178,10 @@ class Tail(ABC):
     def observed_survival(self) -> tuple[Floats, Floats]:
         """Amounts, and the estimated share of the tail at or above each, with no law assumed."""
         distinct, first = np.unique(self.values, return_index=True)
-        return np.maximum(distinct - self.cell_widths(distinct) / 2, self.scale), 1 - first / self.n
+        return self._lower_edges(distinct), 1 - first / self.n
+
+    def _lower_edges(self, amounts: Floats) -> Floats:
+        return np.maximum(amounts - self.cell_widths(amounts) / 2, self.scale)
 
     def share(self) -> tuple[float, float]:
         """The share of all values that lie in the tail, and how many values it rests on."""
@@ -169,7 +196,8 @@ class Tail(ABC):
     def _shares(self) -> Floats:
         """The shares that the data allow, by Jeffreys' beta law."""
         share, total = self.share()
-        return np.asarray(betaincinv(share * total + 0.5, (1 - share) * total + 0.5, EQUAL_STEPS))
+        inside, outside = share * total, (1 - share) * total
+        return np.asarray(betaincinv(inside + 0.5, outside + 0.5, EQUAL_STEPS))
 
     def marginal(self) -> tuple[Floats, Floats]:
         """Amounts and their probabilities, for all the values, as far up as ``scale``."""
@@ -177,60 +205,72 @@ class Tail(ABC):
 
     def _sampling_error(self, paid: Floats) -> tuple[float, float]:
         """The variance of the mean of ``paid`` over ``marginal``, and its covariance with the share."""
-        (share, total), weights = self.share(), self.marginal()[1]
+        share, total = self.share()
+        _, weights = self.marginal()
         centred = paid - weights @ paid
-        return float(weights @ centred**2 / total), float(share * centred.max() / total)
+        variance = weights @ centred**2 / total
+        covariance = share * centred.max() / total  # Each value of the tail pays the most.
+        return float(variance), float(covariance)
 
     def quantile(self, p: float) -> Quantile:
         """The amount that the share ``p`` of all values do not exceed."""
-        beyond, share = 1 - check_probability(either("p", "--quantile"), p), self.share()[0]
+        beyond = 1 - check_probability(either("p", "--quantile"), p)
+        share, _ = self.share()
         if beyond >= share:
             raise ValueError(
-                f"That quantile lies below the threshold: it refers to all the values, of which "
+                f"That quantile lies below the threshold: it refers to {self.population}, of which "
                 f"{share:.3g} are in the tail. Ask for a rarer one, above {1 - share:.6g}."
             )
         return self._amount(beyond / share, beyond / self._shares())
 
     def _amount(self, survival: float, survivals: Floats) -> Quantile:
         with np.errstate(over="ignore"):  # A tiny shape gives limits beyond any float.
-            return Quantile(
-                float(self.inverse_survival(survival)), *self.quantile_interval(survivals)
-            )
+            estimate = float(self.inverse_survival(survival))
+            low, high = self.quantile_interval(survivals)
+        return Quantile(estimate, low, high)
 
     def split_layer(self, attachment: float, width: float) -> tuple[Floats, float, float]:
         """What each of ``marginal`` pays below ``scale``, and the start and width of the rest."""
-        attachment = check_finite("The attachment", attachment)
-        if width != np.inf:
-            width = check_positive("The width (or inf for no limit)", width)
+        attachment, width = checked_layer(attachment, width)
         below = min(width, max(self.scale - attachment, 0.0))
-        paid = np.clip(self.marginal()[0] - attachment, 0, below)
+        amounts, _ = self.marginal()
+        paid = np.clip(amounts - attachment, 0, below)
         return paid, max(attachment, self.scale), width - below
+
+    def layer_parts(self, attachment: float, width: float) -> LayerParts:
+        """What is needed to price the layer under any law for the tail."""
+        share, _ = self.share()
+        paid, start, rest = self.split_layer(attachment, width)
+        _, weights = self.marginal()
+        columns = np.array([[self.scale], [share], [start], [rest]])
+        return LayerParts(float(weights @ paid), *columns)
 
     def layer(self, attachment: float, width: float) -> Quantile:
         """E min((X − attachment)₊, width). The part below ``scale`` is priced on the data."""
-        (share, total), (paid, start, rest) = self.share(), self.split_layer(attachment, width)
-        lower = float(self.marginal()[1] @ paid)
-        estimate = lower + share * self.expected_payment(start, rest)
+        share, total = self.share()
+        paid, start, rest = self.split_layer(attachment, width)
+        _, weights = self.marginal()
+        lower_part = float(weights @ paid)
+        estimate = lower_part + share * self.expected_payment(start, rest)
         # The lower part moves with the share in the tail, and has an error of its own besides.
         variance, covariance = self._sampling_error(paid)
-        slope = covariance * total / (share * (1 - share)) if share < 1 else 0.0
-        error = 1.96 * np.sqrt(max(variance - slope * covariance, 0))
+        slope = 0.0
+        if share < 1:
+            slope = covariance * total / (share * (1 - share))
+        own_error = np.sqrt(max(variance - slope * covariance, 0))
         ends = self.payment_interval(start, rest, slope, self._shares())
-        low, high = np.add(ends, lower - slope * share)
-        if error and estimate < np.inf:
-            low, high = estimate + np.hypot([estimate - low, high - estimate], error) * [-1, 1]
-        if rest == np.inf and self.shape_quantiles(0.025) <= 1:
+        low, high = np.add(ends, lower_part - slope * share)
+        if rest == np.inf and self.shape_quantiles(ENDS[0]) <= 1:
             high = np.inf
-        return Quantile(
-            float(estimate), float(np.clip(low, 0, estimate)), float(max(high, estimate))
-        )
+        return with_error(Quantile(estimate, low, high), own_error)
 
     def rate(self) -> float:
         """How many values of the tail there are in an observed year."""
         if self.data.calendar.years is None:
             raise ValueError(
-                f"A return level needs to know how long was observed. Give {typed(times=...)} with "
-                f"more than one date, or the rows in a year, as in {typed(per_year=365.25)}."
+                f"A return level needs to know how long was observed. Say so, as in {typed(years=20)}; "
+                f"or give {typed(times=...)} with more than one date; or the rows in a year, as in "
+                f"{typed(per_year=365.25)}."
             )
         return self.n / self.data.calendar.years
 
@@ -262,6 +302,14 @@ class Tail(ABC):
         return "the null samples are drawn from the fitted law"
 
     @property
+    def population(self) -> str:
+        """What the share of a quantile refers to."""
+        if self.data.deductible is None or not self.deductibles_vary:
+            return "all the values"
+        smallest = amount(self.data.deductible.min(), 12)
+        return f"the losses above the smallest deductible ({smallest}), reported or not"
+
+    @property
     def hypothesis(self) -> str:
         return f"above {self.threshold:.12g} the values are {self.law}, with some shape"
 
@@ -274,6 +322,22 @@ class Tail(ABC):
             "power-law software."
         )
         return [("Shape", text)]
+
+
+def checked_layer(attachment: float, width: float) -> tuple[float, float]:
+    attachment = check_finite("The attachment", attachment)
+    if width != np.inf:
+        width = check_positive("The width (or inf for no limit)", width)
+    return attachment, width
+
+
+def with_error(price: Quantile, standard_error: float) -> Quantile:
+    """The interval of a price, widened by an independent normal error."""
+    estimate, low, high = price
+    if standard_error and estimate < np.inf:
+        low = estimate - np.hypot(estimate - low, Z_95 * standard_error)
+        high = estimate + np.hypot(high - estimate, Z_95 * standard_error)
+    return Quantile(float(estimate), float(np.clip(low, 0, estimate)), float(max(high, estimate)))
 
 
 def testable(kept: Floats, kind: str = "values", cure: str = "Lower the threshold") -> Floats:
@@ -306,8 +370,11 @@ def values_above(data: Observations, threshold: float, inclusive: bool, spent: b
     One copy of the minimum then goes to fix the threshold. Given it, the others follow the law.
     """
     values = snapped(data.values, threshold)
-    kept = values[data.each(values >= threshold if inclusive else values > threshold)]
-    return testable(np.delete(kept, kept.argmin()) if spent and inclusive else kept)
+    in_tail = values >= threshold if inclusive else values > threshold
+    kept = values[data.each(in_tail)]
+    if spent and inclusive:
+        kept = np.delete(kept, kept.argmin())
+    return testable(kept)
 
 
 def log_ratio(values: Floats, scale: float) -> Floats:
@@ -326,5 +393,6 @@ def exponential_area(rate: ArrayLike, length: ArrayLike) -> Floats:
 
 def payment_range(payments: Floats, shares: Floats) -> tuple[float, float]:
     """The middle 95% of the products of any of these payments and any of these shares."""
-    low, high = np.quantile(np.outer(payments, shares), [0.025, 0.975], method="nearest").tolist()
+    products = np.outer(payments, shares)
+    low, high = np.quantile(products, ENDS, method="nearest").tolist()
     return low, high

@@ -33,7 +33,8 @@ class Causes(list[Cause]):
 
     def __init__(self, causes: Iterable[Cause], pvalue: float) -> None:
         super().__init__(causes)
-        self.pvalue, self.rejected = pvalue, pvalue <= LEVEL
+        self.pvalue = pvalue
+        self.rejected = pvalue <= LEVEL
 
     @property
     def summary(self) -> str:
@@ -45,8 +46,7 @@ class Causes(list[Cause]):
         return (
             "The p-value is small, and none of the usual causes explains it: the edge of the "
             "threshold, an outlier, a cap, rounding, clusters, too low a threshold or a rival law. "
-            "Even a "
-            "true cause fails its check once in twenty. Or several may act at once, or the values "
+            "Even a true cause fails its check once in twenty. Or several may act at once, or the values "
             f"may be a mixture. Look at {either('the plot of the result', 'the plots of a report')}, "
             f"or test each group{either('', ' with `paretogof test --by COLUMN`')}."
         )
@@ -56,5 +56,8 @@ class Causes(list[Cause]):
         return "\n".join([wrapped(self.summary), *items])
 
     def _repr_html_(self) -> str:
+        html = f"<p>{escape(self.summary)}</p>"
+        if not self:
+            return html
         items = "".join(f"<li><b>{cause.key}</b>: {escape(cause.text)}</li>" for cause in self)
-        return f"<p>{escape(self.summary)}</p>" + f"<ol>{items}</ol>" * bool(self)
+        return f"{html}<ol>{items}</ol>"

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..checks import ParetoWarning, Seed, as_generator
-from ..inference.assumptions import caveats_of, in_words
+from ..checks import Floats, ParetoWarning, Seed, as_generator
+from ..inference.assumptions import caveats_of, no_verdict
 from ..inference.console import wrapped
 from ..inference.method import LEVEL, Method, Resamples, on_threshold
 from ..inference.plots import default_rarities, draw_survival
@@ -17,7 +17,7 @@ from ..inference.record import data_notes, warn_of_record
 from ..inference.result import warn_if_rough
 from ..models.observations import Data
 from ..models.selection import Threshold, select_tail
-from ..models.tail import Tail
+from ..models.tail import LayerParts, Tail, log_ratio
 from .bootstrap import LONG_TAIL, Bootstrap
 from .laws import LAWS, RIVALS, Law, Pareto, best_fit
 from .recorded_fit import fit_as_recorded, likelihood_of
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLUMNS = ["loglik", "aic", "pvalue", "fit_pvalue"]
+AUTO_RESAMPLES = 1999
+AUTO_BUDGET = 2e6  # Values drawn for each p-value, which lowers the resamples of a long tail.
+LARGEST_LOG = 690  # Of an amount that can be plotted.
 LEGEND = (
     "pvalue: Pareto against this rival; if small, the rival fits better. fit_pvalue: this law's "
     "own fit; if small, the law is rejected. The lowest aic is the best fit."
@@ -73,36 +76,54 @@ class TailComparison:
     @property
     def verdict(self) -> str:
         """The conclusion at the 5% level, in plain words."""
-        if self.caveats and (self.table[["pvalue", "fit_pvalue"]] <= LEVEL).any(axis=None):
-            causes = in_words(self.caveats)
-            return f"No verdict yet: {causes} can make these p-values small. See the warning."
-        if self.table["pvalue"].isna().all():
-            aic, own = self.table["aic"], self.table["fit_pvalue"]["pareto"]
-            words = f"By AIC the best law is {aic.idxmin()}"
-            words += f", {aic['pareto'] - aic.min():.1f} ahead of Pareto" * (
-                aic.idxmin() != "pareto"
-            )
-            fits = f"is {'' if own <= LEVEL else 'not '}rejected at the 5% level (p = {own:.3g})"
-            return f"{words}. The rivals are not tested." + f" Pareto itself {fits}." * bool(
-                own > 0
-            )
+        any_small = (self.table[["pvalue", "fit_pvalue"]] <= LEVEL).any(axis=None)
+        if self.caveats and any_small:
+            return f"{no_verdict(self.caveats, 'these small p-values')} See the warning."
+        rivals_are_tested = self.table["pvalue"].notna().any()
+        if rivals_are_tested:
+            sentences = [self._better_rivals(), self._own_fits()]
+        else:
+            sentences = [self._best_by_aic(), "The rivals are not tested.", self._paretos_fit()]
+        return " ".join(sentence for sentence in sentences if sentence)
+
+    def _better_rivals(self) -> str:
         better = self.table.index[self.table["pvalue"] <= LEVEL]
-        words = "No rival fits significantly better than Pareto."
-        if len(better):
-            words = (
-                f"Better than Pareto at the 5% level: {', '.join(better)}. These are five tests, "
-                "so one small p-value among them says less than it would alone."
-            )
+        if better.empty:
+            return "No rival fits significantly better than Pareto."
+        return (
+            f"Better than Pareto at the 5% level: {', '.join(better)}. These are five tests, "
+            "so one small p-value among them says less than it would alone."
+        )
+
+    def _own_fits(self) -> str:
         if self.table["fit_pvalue"].isna().all():
-            return words
+            return ""
         if len(self.rejected) == len(self.laws):
-            return f"{words} Every law is rejected, so trust none of their quantiles."
-        return f"{words} Rejected on their own fit: {', '.join(self.rejected) or 'none'}."
+            return "Every law is rejected, so trust none of their quantiles."
+        return f"Rejected on their own fit: {', '.join(self.rejected) or 'none'}."
+
+    def _best_by_aic(self) -> str:
+        aic = self.table["aic"]
+        best = aic.idxmin()
+        if best == "pareto":
+            return "By AIC the best law is pareto."
+        return f"By AIC the best law is {best}, {aic['pareto'] - aic[best]:.1f} ahead of Pareto."
+
+    def _paretos_fit(self) -> str:
+        pvalue = self.table.loc["pareto", "fit_pvalue"]
+        if np.isnan(pvalue):
+            return ""
+        outcome = "rejected" if pvalue <= LEVEL else "not rejected"
+        return f"Pareto itself is {outcome} at the 5% level (p = {pvalue:.3g})."
 
     def quantile(self, p: float) -> pd.Series:
-        """Under each law, the amount that the share ``p`` of all the values do not exceed."""
+        """Under each law, the amount that the share ``p`` of all the values do not exceed.
+
+        With deductibles the share is one of the losses above the smallest, reported or not.
+        """
         self.tail.quantile(p)  # Refuses a quantile below the threshold.
-        return self._amounts(self.tail.share()[0] / (1 - float(p)), f"quantile {float(p):.12g}")
+        share, _ = self.tail.share()
+        return self._amounts(share / (1 - float(p)), f"quantile {float(p):.12g}")
 
     def return_level(self, years: float) -> pd.Series:
         """Under each law, the amount that is exceeded once in so many years on average."""
@@ -125,36 +146,38 @@ class TailComparison:
     def layer(self, attachment: float, width: float = np.inf) -> pd.Series:
         """Under each law, E min((X − attachment)₊, width), for each one of all the values.
 
-        Any part of the layer that lies below the threshold is priced on the data themselves.
+        Where deductibles vary, it is the mean over the rows, as in :meth:`GofResult.layer`. Any
+        part of the layer that lies below the threshold is priced on the data themselves.
         An unlimited layer costs ``inf`` under a law that has no mean.
         """
-        share, scale = self.tail.share()[0], self.tail.scale
-        paid, start, rest = self.tail.split_layer(attachment, width)
+        parts = self.tail.layer_parts(attachment, width)
         warn_if_rough(self.tail, attachment)
-        prices = np.full(len(self.laws), self.tail.marginal()[1] @ paid)
-        if rest:
-            prices += [
-                share * scale * law.layer(start / scale, rest / scale) for law in self.laws.values()
-            ]
+        prices = [_price(law, parts, self.tail.scale) for law in self.laws.values()]
         return pd.Series(prices, self.table.index, name=f"layer {width:.12g} xs {attachment:.12g}")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The data and every fit's survival function, on logarithmic axes."""
-        # A little beyond the data, where the laws part; a truncated law falls just before its end.
-        top, floor = self.tail.log_bounds()[1].max(), 0.1 / self.n
-        t = np.union1d(np.linspace(0, 1.3 * top, 400), top * (1 - np.geomspace(1e-9, 0.01, 30)))
-        t = t[t + np.log(self.tail.scale) < 690]
-        curves = [
-            (
-                LAWS[key].label + " (= Pareto)" * (key in RIVALS and isinstance(law, Pareto)),
-                np.exp(t + np.log(self.tail.scale)),
-                np.maximum(np.exp(-law.hazard(t)), floor / 10),
-            )
-            for key, law in self.laws.items()
-        ]
+        logs = self._plotted_logs()
+        amounts = np.exp(logs + np.log(self.tail.scale))
+        floor = 0.1 / self.n
+        curves = []
+        for key, law in self.laws.items():
+            label = LAWS[key].label
+            if _is_paretos_limit(key, law):
+                label += " (= Pareto)"
+            survival = np.exp(-law.hazard(logs))
+            curves.append((label, amounts, np.maximum(survival, floor / 10)))
         ax = draw_survival(self.tail, ax, curves)
         ax.set_ylim(floor, 1.5)
         return ax
+
+    def _plotted_logs(self) -> Floats:
+        _, logs, _ = self.tail.log_bounds()
+        top = logs.max()
+        to_where_laws_part = np.linspace(0, 1.3 * top, 400)
+        where_truncation_falls = top * (1 - np.geomspace(1e-9, 0.01, 30))
+        plotted = np.union1d(to_where_laws_part, where_truncation_falls)
+        return plotted[plotted + np.log(self.tail.scale) < LARGEST_LOG]
 
     def __repr__(self) -> str:
         shown = self.table.rename_axis(None).to_string(
@@ -172,9 +195,27 @@ class TailComparison:
         return "\n\n".join([*map(wrapped, words), *parts])
 
 
+def _price(law: Law, parts: LayerParts, scale: float) -> float:
+    reaching = np.exp(-law.hazard(log_ratio(parts.starts, scale)))
+    # Every start below the attachment has the same layer above it, which is integrated once.
+    layers, index = np.unique([parts.attachments, parts.widths], axis=1, return_inverse=True)
+    shares = np.bincount(index.ravel(), parts.shares / reaching)
+    price = parts.paid
+    for (attachment, width), share in zip(layers.T, shares, strict=True):
+        if width:
+            price += share * scale * law.layer(attachment / scale, width / scale)
+    return price
+
+
+def _is_paretos_limit(key: str, law: Law) -> bool:
+    return key in RIVALS and isinstance(law, Pareto)
+
+
 def describe(key: str, law: Law, tail: Tail) -> str:
     text = ", ".join(f"{name} {value:.4g}" for name, value in law.parameters(tail.scale).items())
-    return f"Pareto itself, with {text}" if key in RIVALS and isinstance(law, Pareto) else text
+    if _is_paretos_limit(key, law):
+        return f"Pareto itself, with {text}"
+    return text
 
 
 def compare_tails(
@@ -208,29 +249,50 @@ def compare_tail(
 ) -> TailComparison:
     """:func:`compare_tails` for a tail that is already selected. It gives no warning."""
     method = Method(n_resamples=n_resamples)
-    count, budget = (1999, 2e6) if n_resamples == "auto" else (n_resamples, np.inf)
-    bootstrap, logs = Bootstrap(as_generator(rng), int(count), budget, progress), tail.residuals
-    late, low, high = tail.log_bounds()
-    plain = not late.any() and (low == high).all()
-    laws = {key: best_fit(key, logs) if plain else fit_as_recorded(key, tail) for key in LAWS}
-    table = pd.DataFrame(np.nan, pd.Index(list(LAWS), name="law"), COLUMNS)
-    log_likelihood = likelihood_of(tail)
-    table["loglik"] = [log_likelihood(law) for law in laws.values()]
-    table["aic"] = [2 * law.n_parameters for law in LAWS.values()] - 2 * table["loglik"]
+    generator = as_generator(rng)
+    if n_resamples == "auto":
+        bootstrap = Bootstrap(generator, AUTO_RESAMPLES, AUTO_BUDGET, progress)
+    else:
+        bootstrap = Bootstrap(generator, int(n_resamples), progress=progress)
+    laws, table = _fits(tail)
+    tested = _can_test_rivals(tail)
     # First, so that one seed gives Pareto the p-value that it has in gof_test.
-    own = bootstrap.fit_of_null(tail)
-    tested = not tail.data.is_partial or not (late.any() or tail.approximation)
-    if logs[0] > 0:
+    of_pareto = bootstrap.fit_of_null(tail)
+    if tail.residuals[0] > 0:
         for key, law in laws.items():
             if isinstance(law, Pareto):
-                table.loc[key, "fit_pvalue"] = own
+                table.loc[key, "fit_pvalue"] = of_pareto
             elif tested:
                 table.loc[key, "fit_pvalue"] = bootstrap.fit_of(tail, law)
     if tested:
         table["pvalue"] = pd.Series(bootstrap.against(tail, list(RIVALS)))
-    used, caveats = bootstrap.resamples(tail.n), caveats_of(tail, method, any_model=False)
+    used = bootstrap.resamples(tail.n)
+    caveats = caveats_of(tail, method, any_model=False)
     notes = (*data_notes(tail), *(c.text for c in caveats), *_cautions(tail, laws, used, tested))
     return TailComparison(table, used, notes, tail, laws, tuple(c.key for c in caveats))
+
+
+def _fits(tail: Tail) -> tuple[dict[str, Law], pd.DataFrame]:
+    """The best member of each family, and the table with their likelihoods."""
+    log_likelihood = likelihood_of(tail)
+    late, low, high = tail.log_bounds()
+    if not late.any() and (low == high).all():
+        laws = {key: best_fit(key, tail.residuals) for key in LAWS}
+    else:
+        laws = {key: fit_as_recorded(key, tail, log_likelihood) for key in LAWS}
+    table = pd.DataFrame(np.nan, pd.Index(list(LAWS), name="law"), COLUMNS)
+    table["loglik"] = [log_likelihood(law) for law in laws.values()]
+    n_parameters = np.array([law.n_parameters for law in LAWS.values()])
+    table["aic"] = 2 * n_parameters - 2 * table["loglik"]
+    return laws, table
+
+
+def _can_test_rivals(tail: Tail) -> bool:
+    """Not if a limit or a deductible reaches into the tail: no null sample is drawn with them."""
+    if not tail.data.is_partial:
+        return True
+    late, _, _ = tail.log_bounds()
+    return not late.any() and not tail.approximation
 
 
 def _cautions(tail: Tail, laws: dict[str, Law], n_resamples: int, tested: bool) -> list[str]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..checks import Seed, as_generator, option
-from ..inference.assumptions import caveats_of, joint_remedy, refitted
+from ..inference.assumptions import Diagnosis, caveats_of, diagnose
 from ..inference.gof import run_tests
 from ..inference.method import LEVEL, Method, Resamples
+from ..inference.remedies import refitted
 from ..inference.result import GofResult
 from ..models.observations import Data
 from ..models.selection import Threshold, select_tail
@@ -19,6 +20,7 @@ from .causes import Causes
 from .misspecification import MOST_CAUSES, misspecifications
 
 BUDGET = 600_000  # Values drawn for each check.
+FEWEST_RESAMPLES, MOST_RESAMPLES = 199, 999  # For each check.
 
 
 def explain(
@@ -40,7 +42,8 @@ def explain(
     The arguments are those of :func:`gof_test`, which gives the same verdict for the same seed
     and ``n_resamples``. Limits, censored values and deductibles are refused.
     """
-    method, generator = Method(n_resamples=n_resamples, progress=progress), as_generator(rng)
+    method = Method(n_resamples=n_resamples, progress=progress)
+    generator = as_generator(rng)
     tail = select_tail(x, threshold, inclusive, resolution)
     _require_complete(tail)
     if method.smallest_pvalue(tail, COMBINED) > LEVEL:
@@ -48,18 +51,26 @@ def explain(
     result = run_tests(tail, [COMBINED], method, generator, probe_threshold=False)[COMBINED]
     if isinstance(result, str):
         raise ValueError(result)
-    return explain_tail(tail, result.pvalue, generator, method.resamples(tail.n))
+    return explain_tail(tail, result.pvalue, generator, result.n_resamples, result.diagnosis)
 
 
-def explain_tail(tail: Tail, pvalue: float, rng: Seed = None, n_resamples: int = 999) -> Causes:
+def explain_tail(
+    tail: Tail,
+    pvalue: float,
+    rng: Seed = None,
+    n_resamples: int = MOST_RESAMPLES,
+    diagnosis: Diagnosis | None = None,
+) -> Causes:
     """:func:`explain` for a tail that has been tested already, and got this p-value."""
     if pvalue > LEVEL:
         return Causes([], pvalue)
     _require_complete(tail)
-    bootstrap = Bootstrap(as_generator(rng), int(np.clip(n_resamples, 199, 999)), BUDGET)
-    causes = artefacts(tail, bootstrap)
-    # A higher threshold or a freer law may hide a fault of recording, but is not its cure.
-    return Causes((causes or misspecifications(tail, bootstrap))[:MOST_CAUSES], pvalue)
+    n_resamples = int(np.clip(n_resamples, FEWEST_RESAMPLES, MOST_RESAMPLES))
+    bootstrap = Bootstrap(as_generator(rng), n_resamples, BUDGET)
+    causes = artefacts(tail, diagnosis or diagnose(tail, Method()), bootstrap)
+    if not causes:  # A higher threshold or a freer law may hide an artefact, but is not its cure.
+        causes = misspecifications(tail, bootstrap)
+    return Causes(causes[:MOST_CAUSES], pvalue)
 
 
 def _require_complete(tail: Tail) -> None:
@@ -76,27 +87,34 @@ def follow_up(result: GofResult, seed: int | None) -> tuple[GofResult, Causes | 
     """The result once its remedy has been tried, and its causes or the reason why it has none."""
     causes: Causes | str
     try:
-        causes = explain_tail(result.tail, result.pvalue, seed)
-        cured = result.remedy and any(c.key in (*result.caveats, "rounding") for c in causes)
+        causes = explain_tail(result.tail, result.pvalue, seed, diagnosis=result.diagnosis)
     except ValueError as refusal:
-        causes, cured = str(refusal), False
-    if not result.undecided or cured:
+        causes = str(refusal)
+    if not result.undecided or _remedy_passed(result, causes):
         return result, causes
-    result = replace(result, remedy_pvalue=_remedy_pvalue(result, seed), fit=result.tail)
+    result = replace(result, remedy_pvalue=_remedy_pvalue(result, seed))
     if result.undecided:
         causes = "Other causes are not sought while the warning stands."
     return result, causes
 
 
-def _remedy_pvalue(result: GofResult, seed: int | None) -> float | None:
-    """None if there is no remedy, or one that can only be guessed at, or one with caveats too.
+def _remedy_passed(result: GofResult, causes: Causes | str) -> bool:
+    """Whether the search for causes has already found one of the result's caveats to be one."""
+    if isinstance(causes, str) or not result.remedy:
+        return False
+    return any(cause.key in (*result.caveats, "rounding") for cause in causes)
 
-    Nor is one tried where the result hangs on the threshold: the data are known to pass then.
-    """
-    tail, method = result.tail, Method(result.estimator, result.calibration)
-    remedy = joint_remedy(tail, method, caveats_of(tail, method))
-    if not remedy or np.ndim(remedy.get("limit", 0)) or "near_threshold" in result.caveats:
+
+def _remedy_pvalue(result: GofResult, seed: int | None) -> float | None:
+    """The p-value with the remedy, or None where trying it would settle nothing."""
+    remedy = result.diagnosis.remedy
+    if not remedy:
         return None
-    if caveats_of(other := refitted(tail, **remedy), method):
+    if np.ndim(remedy.get("limit", 0)):  # Each value's limit can only be guessed at.
         return None
-    return Bootstrap(as_generator(seed), 999, BUDGET).fit_of_null(other)
+    if "near_threshold" in result.caveats:  # The data are known to pass without those values.
+        return None
+    other = refitted(result.tail, **remedy)
+    if caveats_of(other, Method(result.estimator, result.calibration)):
+        return None
+    return Bootstrap(as_generator(seed), MOST_RESAMPLES, BUDGET).fit_of_null(other)

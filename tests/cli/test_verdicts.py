@@ -113,12 +113,35 @@ def test_prices_in_json_are_those_of_python(ask):
     result = pg.gof_test(
         pg.Observations(PARETO, limit=200, per_year=100), threshold=20, n_resamples=9
     )
-    assert found["quantiles"] == [pytest.approx({"p": 0.999} | result.quantile(0.999)._asdict())]
-    layer = {"attachment": 50, "width": 70} | result.layer(50, 70)._asdict()
-    assert found["layers"] == [pytest.approx(layer)]
-    assert found["return_levels"] == [
-        pytest.approx({"years": 20} | result.return_level(20)._asdict())
-    ]
+    for kind, method, asked in [
+        ("quantiles", result.quantile, {"p": 0.999}),
+        ("layers", result.layer, {"attachment": 50, "width": 70}),
+        ("return_levels", result.return_level, {"years": 20}),
+    ]:
+        _, low, high = method(**asked, cautious=True)
+        expected = asked | method(**asked)._asdict() | {"cautious_low": low, "cautious_high": high}
+        assert found[kind] == [pytest.approx(expected)]
+
+
+def test_each_interval_has_its_cautious_range_or_the_reason_for_none(ask):
+    text = ask("test", PARETO, "--threshold 20 --quantile .999 --layer 50 70", False)
+    assert len(re.findall(r"\(95% interval [^)]+\); cautious range \d", text)) == 2
+    assert text.count("Quote that range") == 1 and "too short" not in text
+    assert "too short to refit" in ask("test", PARETO[:15], "--threshold 10 --quantile .99", False)
+
+
+def test_under_varying_deductibles_each_amount_says_what_it_refers_to(ask):
+    deductibles = np.resize([10.0, 500.0], 1500)
+    options = "--deductible d --quantile .999 --layer 1000 1000"
+    for command in ("test", "compare"):
+        text = ask(command, PARETO * deductibles / 10, options, False, d=deductibles)
+        assert "the losses above the smallest deductible (10)" in text
+        assert "row of the data" in text and "all the values" not in text
+
+
+def test_the_table_tells_our_variant_from_the_papers_statistic(ask):
+    assert "Δ̂(Y) delta" in ask("test", PARETO[:50], "", False)
+    assert "Δ̂ delta" in ask("test", PARETO[:50], "--calibration bootstrap", False)
 
 
 def test_a_percentile_and_episodes_for_each_group(ask):

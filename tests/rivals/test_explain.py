@@ -31,6 +31,11 @@ RECORDED = {
     "outlier": (np.append(PARETO, 1e15), "outlier", "--skip-line"),
     "cap": (np.minimum(PARETO, 5), "cap", "--limit 5 "),
     "limits": (np.minimum(PARETO, np.resize([2, 4, 8], 400)), "cap", "--limit COLUMN"),
+    "some limits": (
+        np.minimum(PARETO, np.resize([2.5, 5, np.inf], 400)),
+        "cap",
+        "--limit COLUMN",
+    ),
     "step": (np.round(PARETO * 4) / 4, "rounding", "--resolution 0.25 "),
     "log step": (10 ** np.round(np.log10(PARETO), 1), "rounding", "--log-resolution 0.1 "),
     "some round": (

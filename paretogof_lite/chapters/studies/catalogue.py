@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ...paper.statistics import TESTS
+from ...paper.pvalues import COMBINED
+from ...paper.statistics import PAPER_TESTS
 from ...study.design import Design
 from ...study.trials import Trials
 from . import (
@@ -43,7 +44,7 @@ _published = Design(
     PAPER_ALTERNATIVES,
     sizes=(25, 30, 50, 75, 100),
     estimators=("mle", "mme"),
-    tests=tuple(TESTS),
+    tests=tuple(PAPER_TESTS),
     calibration="fixed",
     seed=SEED,
     n_resamples=10_000,
@@ -52,7 +53,12 @@ _published = Design(
 
 def _four_ways(distributions: tuple[object, ...]) -> list[Design]:
     exact = Design(
-        distributions, (25, 50, 75, 100, 200), ("mle", "mme"), seed=SEED, n_resamples=99_999
+        distributions,
+        sizes=(25, 50, 75, 100, 200),
+        estimators=("mle", "mme"),
+        tests=(*PAPER_TESTS, COMBINED),
+        seed=SEED,
+        n_resamples=99_999,
     )
     return [
         exact,

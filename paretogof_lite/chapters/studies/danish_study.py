@@ -9,7 +9,7 @@ from ...datasets import DANISH_THRESHOLD, load_danish
 from ...inference.gof import gof_test
 from ...inference.scan import scan_thresholds
 from ...paper.sample import ESTIMATORS, Sample, estimate_shape
-from ...paper.statistics import TESTS, evaluate
+from ...paper.statistics import PAPER_TESTS, evaluate
 from ...study.trials import Trials
 from .table_8 import t_statistics
 
@@ -27,7 +27,7 @@ def bootstrap(rng: np.random.Generator, estimator: str) -> dict[str, float]:
     x = _losses()[_losses() >= DANISH_THRESHOLD] / DANISH_THRESHOLD
     null = 1 + rng.pareto(estimate_shape(x, estimator), (BLOCK, len(x)))
     pool = np.sort(np.vstack([x, null]))
-    tests = {key: test for key, test in TESTS.items() if not test.needs_interior}
+    tests = {key: test for key, test in PAPER_TESTS.items() if not test.needs_interior}
     values = evaluate(list(tests.values()), Sample(np.log(pool), [estimator]))[:, 0]
     found = {
         key: np.abs(row) if tests[key].side == "absolute" else row

@@ -11,7 +11,7 @@ from ...inference.gof import Method, as_table, run_tests
 from ...models.selection import select_tail
 from ...paper.kernels import quadratic_forms
 from ...paper.sample import ESTIMATORS, estimate_shape
-from ...paper.statistics import TESTS
+from ...paper.statistics import PAPER_TESTS
 
 
 def beside_table_8(
@@ -20,7 +20,7 @@ def beside_table_8(
     threshold: float,
     n_resamples: int,
     rng: Seed,
-    tests: Sequence[str] = tuple(TESTS),
+    tests: Sequence[str] = tuple(PAPER_TESTS),
 ) -> pd.DataFrame:
     """The paper's bootstrap p-values beside ours, with ``z``: the gap in standard errors."""
     tail, generator = select_tail(values, threshold, inclusive=True), as_generator(rng)
