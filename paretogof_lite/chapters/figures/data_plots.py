@@ -1,5 +1,7 @@
 """Figures of a data set and its Pareto fit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -7,10 +9,13 @@ from matplotlib.figure import Figure
 from scipy.special import betaincinv, gammaincinv
 
 from ...checks import Floats
+from ...inference.method import LEVEL
 from ...inference.plots import DOTS, draw_scan, draw_survival, hill_estimates, mean_excess, thinned
 from ...models.tail import Tail
 from ...paper.sample import ESTIMATORS, Sample
 from .style import BLUE, GREY, RED, figure, guide, legend_below, line, log_axis
+
+FEWEST_FOR_HILL = 5  # Fewer values give estimates off the scale.
 
 
 def box_plot(values: Floats, threshold: float, unit: str) -> Figure:
@@ -44,52 +49,71 @@ def paper_figure(tail: Tail) -> Figure:
 
 
 def survival_and_qq(tail: Tail) -> Figure:
-    alt = "Survival plot of the tail with its fit, and QQ plot of the residuals with a 95% band."
+    alt = (
+        "Left, the share of the tail above each amount, as points around the fitted line. Right, "
+        "the sorted residuals against exponential quantiles, in the band that the fit allows."
+    )
     made, (survival, qq) = figure(alt, 2)
     draw_survival(tail, survival).set(title="Survival")
-    n = len(tail.residuals)
+    _draw_qq(tail.residuals, qq)
+    return made
+
+
+def _draw_qq(residuals: Floats, axes: Any) -> None:
+    n = len(residuals)
     shown = thinned(n)
     above = n - shown
     expected = -np.log(above / (n + 1))
-    band = [-np.log(betaincinv(above, shown + 1, p)) for p in (0.975, 0.025)]
-    qq.plot(expected, tail.residuals[shown] / tail.residuals.mean(), **DOTS)
-    qq.plot(expected, expected, **line(0))
-    qq.fill_between(expected, *band, color=BLUE, alpha=0.15, label="95% band, point by point")
-    qq.set(xlabel="exponential quantile", ylabel="residual, scaled to mean 1", title="QQ")
-    qq.legend(loc="upper left")
-    return made
+    # The survival function at an order statistic follows a beta law.
+    low, high = (-np.log(betaincinv(above, shown + 1, p)) for p in (0.975, 0.025))
+    axes.plot(expected, residuals[shown] / residuals.mean(), **DOTS)
+    axes.plot(expected, expected, **line(0))
+    axes.fill_between(expected, low, high, color=BLUE, alpha=0.15, label="95% band, point by point")
+    axes.set(xlabel="exponential quantile", ylabel="residual, scaled to mean 1", title="QQ")
+    axes.legend(loc="upper left")
 
 
 def excess_and_hill(values: Floats | None, tail: Tail) -> Figure:
     """The Hill plot is that of ``values``, and is left out without them."""
-    alt = "Mean excess plot of the tail" + ", and Hill plot of the shape" * (values is not None)
-    made, axes = figure(f"{alt}.", 1 if values is None else 2, squeeze=False)
-    excess, hill = axes[0, 0], axes[0, -1]
-    t, means = (column[thinned(len(column))] for column in mean_excess(tail.values))
-    excess.plot(t, means, **DOTS)
-    # A rounded value stands for its cell, and those above it begin at the cell's upper edge.
-    half = tail.cell_widths(t) / 2 * tail.data.is_rounded
-    excess.plot(t, tail.mean_excess(t + half) + half, **line(0))
-    excess.set(xlabel="t", ylabel="mean excess over t", title="Mean excess")
+    alt = "The mean excess over each amount of the tail, as points beside the fitted law's line."
     if values is None:
-        return made
-    k, shapes = hill_estimates(values)
-    shown = len(k) - 1 - thinned(len(k))
-    shown = shown[k[shown] >= min(5, k[-1] / 2)]  # Fewer values give estimates off the scale.
-    k, shapes = k[shown], shapes[shown]
-    band = [shapes * gammaincinv(k, p) / k for p in (0.025, 0.975)]
-    hill.plot(k, shapes, color="0.2", linewidth=1)
-    hill.fill_between(k, *band, color=BLUE, alpha=0.15)
-    hill.axvline(tail.n, color=RED, linestyle="--")
-    hill.set(xlabel="number of largest values used", ylabel="shape", title="Hill")
-    log_axis(hill, "x")
+        made, excess = figure(alt)
+    else:
+        alt += " Beside it, the shape fitted to the largest values, against their number."
+        made, (excess, hill) = figure(alt, 2)
+        _draw_hill(values, tail.n, hill)
+    _draw_mean_excess(tail, excess)
     return made
+
+
+def _draw_mean_excess(tail: Tail, axes: Any) -> None:
+    t, means = mean_excess(tail.values)
+    shown = thinned(len(t))
+    t, means = t[shown], means[shown]
+    # A rounded value stands for its cell, and those above it begin at the cell's upper edge.
+    to_edge = tail.cell_widths(t) / 2 if tail.data.is_rounded else 0.0
+    axes.plot(t, means, **DOTS)
+    axes.plot(t, tail.mean_excess(t + to_edge) + to_edge, **line(0))
+    axes.set(xlabel="t", ylabel="mean excess over t", title="Mean excess")
+
+
+def _draw_hill(values: Floats, in_tail: int, axes: Any) -> None:
+    k, shapes = hill_estimates(values)
+    shown = len(k) - 1 - thinned(len(k))  # Densest where k is small.
+    shown = shown[k[shown] >= min(FEWEST_FOR_HILL, k[-1] / 2)]
+    k, shapes = k[shown], shapes[shown]
+    low, high = (shapes * gammaincinv(k, p) / k for p in (0.025, 0.975))
+    axes.plot(k, shapes, color="0.2", linewidth=1)
+    axes.fill_between(k, low, high, color=BLUE, alpha=0.15)
+    axes.axvline(in_tail, color=RED, linestyle="--")
+    axes.set(xlabel="number of largest values used", ylabel="shape", title="Hill")
+    log_axis(axes, "x")
 
 
 def scan(table: pd.DataFrame, marked: float | None, parameter: str = "shape") -> Figure:
     alt = f"The fitted {parameter} with its 95% interval, and the p-value, against the threshold."
     made, panels = figure(alt, 2)
-    draw_scan(panels, table, parameter, marked, 0.05)
+    draw_scan(panels, table, parameter, marked, LEVEL)
     return made
 
 

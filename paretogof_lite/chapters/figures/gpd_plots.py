@@ -11,6 +11,7 @@ from ...models.selection import select_tail
 from .style import GREY, figure, guide, legend_below, line
 
 FEWEST = 5  # Values behind a plotted mean.
+HIGHEST_SHARE = 0.98  # Beyond it, too few residuals are left for a steady mean.
 
 
 def mean_excess_lines(tails: Mapping[str, tuple[Floats, float]]) -> Figure:
@@ -21,15 +22,12 @@ def mean_excess_lines(tails: Mapping[str, tuple[Floats, float]]) -> Figure:
     )
     for panel, (title, (x, u)) in zip(panels, tails.items(), strict=True):
         pareto, general = select_tail(x, u), select_tail(x, u, model="gpd")
-        xi, sigma = general.parameters.values()
         t, means = mean_excess(general.values)
-        t, means = (column[t <= general.values[-FEWEST - 1]] for column in (t, means))
-        ends = np.array([u, t[-1]])
-        panel.plot(t, means, "o", markersize=3, color=GREY, label="data")
-        general_line = (sigma + xi * (ends - u)) / (1 - xi) if xi < 1 else ends * np.nan
-        pareto_line = ends / (pareto.shape - 1) if pareto.shape > 1 else ends * np.nan
-        panel.plot(ends, general_line, label="generalised Pareto", **line(0))
-        panel.plot(ends, pareto_line, label="Pareto", **line(1))
+        shown = t <= general.values[-FEWEST - 1]
+        panel.plot(t[shown], means[shown], "o", markersize=3, color=GREY, label="data")
+        ends = np.array([u, t[shown][-1]])
+        panel.plot(ends, general.mean_excess(ends), label="generalised Pareto", **line(0))
+        panel.plot(ends, pareto.mean_excess(ends), label="Pareto", **line(1))
         panel.set(title=title, xlabel="t", ylabel="mean excess over t", ylim=(0, None))
     legend_below(made, panels[0])
     return made
@@ -44,7 +42,8 @@ def residual_life(samples: Mapping[str, Floats]) -> Figure:
     for index, (name, residuals) in enumerate(samples.items()):
         t, means = mean_excess(residuals)
         below = np.searchsorted(residuals, t, "right") / len(residuals)
-        panel.plot(below[below <= 0.98], means[below <= 0.98], label=name, **line(index))
+        shown = below <= HIGHEST_SHARE
+        panel.plot(below[shown], means[shown], label=name, **line(index))
     guide(panel, 1)
     panel.set(xlabel="p, the share of residuals below t", ylabel="mean excess over t")
     legend_below(made, panel)

@@ -1,6 +1,8 @@
 """Figures of laws and of the sampling distributions of statistics."""
 
+import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,8 @@ from ...checks import Floats
 from ...paper.distributions import KnownDistribution
 from ...paper.theory import mean_residual_life
 from .style import BLUE, GREY, ORANGE, figure, guide, legend_below, line, log_axis
+
+HIGHEST_SHAPE = 8  # A light tail's local shape soars, and would flatten the rest of its panel.
 
 
 def survival_curves(laws: Sequence[KnownDistribution]) -> Figure:
@@ -43,27 +47,31 @@ def residual_lives(laws: Sequence[KnownDistribution]) -> Figure:
 def hazards(laws: Sequence[KnownDistribution]) -> Figure:
     """A panel for each family: the hazard of log X, up to the law's 99th percentile."""
     families = list(dict.fromkeys(law.key for law in laws))
-    rows = -(-len(families) // 3)
+    rows = math.ceil(len(families) / 3)
     alt = "The hazard of log X against x, with a panel for each family of alternatives."
     made, axes = figure(alt, 3, rows, height=1.55 * rows + 0.3, squeeze=False)
     made.set_figwidth(5.4)  # Narrow, so that its text is still legible on a phone.
-    t = np.linspace(0, 5, 1001)
     for key, panel in zip(families, axes.flat, strict=False):
-        for index, law in enumerate(law for law in laws if law.key == key):
-            hazard = law.cumulative_hazard(t)
-            shown = hazard < np.log(100)
-            local = np.diff(hazard[shown]) / t[1]
-            panel.plot(np.exp(t[shown][1:]), local, label=f"{law.parameter:g}", **line(index))
-            panel.set_title(law.label.partition("(")[0], fontsize=9)
-        panel.set_ylim(0, min(8, 1.15 * panel.get_ylim()[1]))
-        panel.set_xscale("log")
-        panel.set_xticks([1, 10, 100], ["1", "10", "100"])
-        panel.legend(handlelength=1.2, fontsize=9)
+        _draw_local_shapes([law for law in laws if law.key == key], panel)
     for spare in axes.flat[len(families) :]:
         spare.remove()
     made.supxlabel("x", fontsize=10)
     made.supylabel("local shape (hazard of log X)", fontsize=10)
     return made
+
+
+def _draw_local_shapes(family: Sequence[KnownDistribution], panel: Any) -> None:
+    logs, step = np.linspace(0, 5, 1001, retstep=True)
+    for index, law in enumerate(family):
+        cumulative = law.cumulative_hazard(logs)
+        shown = cumulative < np.log(100)  # One value in 100 lies beyond.
+        local_shapes = np.diff(cumulative[shown]) / step
+        panel.plot(np.exp(logs[shown][1:]), local_shapes, label=f"{law.parameter:g}", **line(index))
+    panel.set_title(family[0].label.partition("(")[0], fontsize=9)
+    panel.set_ylim(0, min(HIGHEST_SHAPE, 1.15 * panel.get_ylim()[1]))
+    panel.set_xscale("log")
+    panel.set_xticks([1, 10, 100], ["1", "10", "100"])
+    panel.legend(handlelength=1.2, fontsize=9)
 
 
 def curves(frame: pd.DataFrame, ylabel: str, level: float | None = None, log: str = "") -> Figure:

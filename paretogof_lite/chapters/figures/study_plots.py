@@ -1,5 +1,6 @@
 """Figures of simulated rejection rates."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -55,33 +56,38 @@ def level_by_shape(rates: pd.DataFrame, n: int, test: str = "delta") -> Figure:
         "calibration. The exact one follows the 5% line; the bootstrap lies under it, except "
         "with the MME near shape 1."
     )
-    titles = CALIBRATION_LABELS | (
-        {"exact": f"Exact, with {DELTA_OF_Y}"} if test == "delta" else {}
-    )
+    titles = dict(CALIBRATION_LABELS)
+    if test == "delta":
+        titles["exact"] = f"Exact, with {DELTA_OF_Y}"
     made, axes = _narrow(alt, 2, 2, height=5.0, sharex=True, sharey=True)
     for panel, calibration in zip(axes.flat, calibrations, strict=False):
-        cells = select(chosen, calibration=calibration)
-        for index, estimator in enumerate(["mle", "mme"]):
-            rows = select(cells, estimator=estimator)
-            look = line(index, marked=True) | {"label": estimator.upper(), "markersize": 3}
-            panel.plot(rows["parameter"], rows["rate"], **look)
-        guide(panel, 0.05, "the level, 5%")
-        if cells["rate"].isna().any():
-            first = cells.dropna(subset="rate")["parameter"].min()
-            panel.axvspan(1, first, color="0.88", linewidth=0)
-            panel.text(first**0.5, 0.36, "mostly\nno\nanswer", ha="center", va="center", size=10)
-        # A square-root scale shows 5% and 100% in one picture.
-        panel.set_yscale("function", functions=(lambda y: abs(y) ** 0.5, lambda y: y**2))
-        panel.set(ylim=(0, 1.05), yticks=[0, 0.01, 0.05, 0.25, 0.5, 1])
+        _draw_sizes(select(chosen, calibration=calibration), panel)
         panel.set_title(titles[calibration], fontsize=11)
-        panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        log_axis(panel, "x")
-        panel.set_xticks([1, 1.5, 2, 3, 5, 10])
     for panel in axes[1]:
         panel.set_xlabel("true Pareto shape α")
     made.supylabel("true Pareto samples rejected", fontsize=11)
     legend_below(made, axes[0, 0])
     return made
+
+
+def _draw_sizes(cells: pd.DataFrame, panel: Any) -> None:
+    """One calibration's size against the shape, with a line for each estimator."""
+    for index, estimator in enumerate(["mle", "mme"]):
+        rows = select(cells, estimator=estimator)
+        look = line(index, marked=True) | {"label": estimator.upper(), "markersize": 3}
+        panel.plot(rows["parameter"], rows["rate"], **look)
+    guide(panel, 0.05, "the level, 5%")
+    if cells["rate"].isna().any():
+        first_answered = cells.dropna(subset="rate")["parameter"].min()
+        middle = first_answered**0.5  # Of the shaded shapes, on the logarithmic axis.
+        panel.axvspan(1, first_answered, color="0.88", linewidth=0)
+        panel.text(middle, 0.36, "mostly\nno\nanswer", ha="center", va="center", size=10)
+    # A square-root scale shows 5% and 100% in one picture.
+    panel.set_yscale("function", functions=(lambda y: abs(y) ** 0.5, lambda y: y**2))
+    panel.set(ylim=(0, 1.05), yticks=[0, 0.01, 0.05, 0.25, 0.5, 1])
+    panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    log_axis(panel, "x")
+    panel.set_xticks([1, 1.5, 2, 3, 5, 10])
 
 
 def ours_against_paper(both: pd.DataFrame) -> Figure:
@@ -97,7 +103,7 @@ def ours_against_paper(both: pd.DataFrame) -> Figure:
 
 
 def power_by_size(rates: pd.DataFrame, laws: Sequence[str], tests: Sequence[str]) -> Figure:
-    rows = -(-len(laws) // 2)
+    rows = math.ceil(len(laws) / 2)
     alt = "Power against sample size for several tests, with a panel for each alternative."
     made, axes = _narrow(alt, 2, rows, height=1.8 * rows + 0.8, sharex=True, sharey=True)
     names = TEST_LABELS | {"delta": DELTA_OF_Y}

@@ -54,7 +54,9 @@ def line(index: int, marked: bool = False) -> dict[str, Any]:
     """The look of the line with this index."""
     index %= len(COLOURS)
     look = {"color": COLOURS[index], "linestyle": DASHES[index]}
-    return look | {"marker": MARKERS[index], "markersize": 4} if marked else look
+    if marked:
+        look |= {"marker": MARKERS[index], "markersize": 4}
+    return look
 
 
 def guide(axes: Any, height: float, label: str | None = None) -> None:
