@@ -21,7 +21,7 @@ _CLOCK = re.compile(
     r"(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt|(?P<sign>[-+])(?P<ahead>\d\d):?(?P<ahead_minutes>\d\d))?"
 )
-_WORKBOOK_MIDNIGHT = "1 day, 0:00:00"  # how a workbook's 24:00 arrives
+_WORKBOOK_MIDNIGHT = ("1 day, 0:00:00", "1900-01-01")  # its 24:00, as a duration and as a time
 _HOUR, _MINUTE = 3600, 60  # seconds
 
 
@@ -136,7 +136,7 @@ def _packed_time(cell: str) -> float | None:
 
 def _time_of_day(cell: str) -> float | None:
     """The seconds since midnight, in UTC if the time has an offset."""
-    if cell == _WORKBOOK_MIDNIGHT:
+    if cell in _WORKBOOK_MIDNIGHT:
         return 24 * _HOUR
     if (whole := _whole(cell, 0, 24)) is not None:
         return whole * _HOUR

@@ -108,6 +108,8 @@ def _years(cells: list[str], lines: Lines, year: re.Pattern[str]) -> NDArray[np.
 def _unreadable(
     cells: list[str], lines: Lines, bad: NDArray[np.bool_], given: str | None
 ) -> ValueError:
+    if not given and _has_foreign_month(cells[0]):  # The format that it suggested is to blame.
+        bad = np.array([_has_foreign_month(cell) for cell in cells])
     cell = cells[bad.argmax()]
     if given:
         fault = f"cannot be read as a date in the format {given}"

@@ -104,6 +104,37 @@ def test_a_date_index_changes_no_number():
     assert dated.return_level(10) == pytest.approx(fit(SPELLS, per_year=365.25).return_level(10))
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index(DATES[::2], dtype="timestamp[ns][pyarrow]"),
+        pd.Index(DATES[::2].tz_localize("UTC"), dtype="timestamp[us, tz=UTC][pyarrow]"),
+        pd.Index(DATES[::2].date, dtype="date32[pyarrow]"),
+        pd.Index(DATES[::2].date),
+    ],
+    ids=lambda index: str(index.dtype),
+)
+def test_dates_of_other_types(index):
+    x = SPELLS[::2]
+    for data in pg.Observations(pd.Series(x, index)), pg.Observations(x, times=pd.Series(index)):
+        np.testing.assert_array_equal(data.times, DATES[::2])
+
+
+def test_years_override_the_times_which_still_part_the_episodes():
+    shuffled = pd.Series(SPELLS, DATES).sample(frac=1, random_state=0)
+    dated, told = fit(shuffled, run="3d"), fit(shuffled, run="3d", years=40)
+    assert told.episodes.equals(dated.episodes) and told.tail.rate() == told.n / 40
+    assert fit(SPELLS, run=3, years=40).return_level(50) == told.return_level(50)
+    data = told.tail.data
+    for same in pg.Observations(data, run=2), data.replace(run=None), data.take(np.arange(99)):
+        assert same.calendar.years == 40
+
+
+def test_a_gap_of_centuries_in_nanoseconds():
+    times = np.array(["1700-01-01", "2000-01-01", "2000-01-09", "2000-01-10"], "M8[ns]")
+    assert pg.Observations([1, 2, 3, 4], times=times).calendar.span == pytest.approx(300, abs=0.1)
+
+
 def test_the_chance_of_few_runs_by_enumeration():
     runs = [1 + np.sum(np.diff(places) > 1) for places in combinations(range(11), 4)]
     for most in (1, 2, 3, 4):
@@ -132,6 +163,9 @@ def test_a_scan_finds_episodes_afresh_and_rounding_keeps_them():
         (lambda: fit(SPELLS, run=2, limit=9), "run cannot be combined with limit"),
         (lambda: fit(np.ceil(SPELLS), model="zeta", run=2), "cannot allow for run"),
         (lambda: fit(SPELLS, run="2d"), "needs times"),
+        (lambda: fit(SPELLS, run="2d", years=20), "needs times"),
+        (lambda: fit(SPELLS, years=20, per_year=365), "years or per_year"),
+        (lambda: fit(SPELLS, years=0), "years must be a positive"),
         (lambda: fit(SPELLS, run=0), "run must be"),
         (lambda: fit(SPELLS, run=1.5), "run must be"),
         (lambda: fit(SPELLS, None, run=2), "episode"),
@@ -169,5 +203,5 @@ def test_advice_keeps_what_was_declared():
 
 def test_a_record_of_one_season_gets_a_warning():
     winter = DATES.month >= 10
-    with pytest.warns(pg.ParetoWarning, match="one season, give per_year"):
+    with pytest.warns(pg.ParetoWarning, match=r"one season.*years=20\)"):
         fit(SPELLS[winter], times=DATES[winter]).return_level(10)
