@@ -15,20 +15,23 @@ def _same(old: str, new: str, names: str) -> dict[str, str]:
 _GPD, _FIGURES, _STUDIES = "models.gpd", "chapters.figures", "chapters.studies"
 _DIAGNOSTICS = "_retired chapters.findings inference.plots"
 _EXPERIMENTS = f"_retired {_STUDIES}.threshold_study {_STUDIES}.table_8"
+_CAVEATS = "inference.clusters inference.remedies inference.assumptions"
+_SCAN = "inference.grid inference.scan"
 _TOPICS = ("capped", "counts", "danish", "gpd", "rivals", "rounding")
 
 # Each old module, and the modules that hold its names now. Where two have a name, the last counts.
 MOVED = {
     # From the commit 9a8e111.
     **_same("", "paper", "distributions kernels pvalues sample statistics theory"),
-    **_same("", "inference", "result scan"),
+    "result": "inference.result",
+    "scan": _SCAN,
     "calibration": "paper.pvalues",
     "diagnostics": _DIAGNOSTICS,
     "experiments": _EXPERIMENTS,
     "gof": "inference.method inference.gof",
     "resampling": "paper.resampling",
     "rounding": "models.rounding",
-    "tail": "inference.assumptions models.tail models.selection",
+    "tail": f"{_CAVEATS} models.tail models.selection",
     # From the commit 780e0cc.
     "cli.studies": "cli.simulate",
     "formulas": "",
@@ -42,12 +45,12 @@ MOVED = {
     **_same("inference", "rivals", "causes explain"),
     "inference.contests": "rivals.bootstrap",
     "inference.diagnostics": _DIAGNOSTICS,
-    "inference.doubts": "inference.assumptions inference.record",
+    "inference.doubts": f"{_CAVEATS} inference.record",
     "inference.other_laws": "rivals.misspecification",
     "inference.outcomes": "inference.gof",
     "inference.repairs": "rivals.artefacts",
     "inference.rivals": "rivals.comparison",
-    "inference.thresholds": "inference.scan",
+    "inference.thresholds": _SCAN,
     "models.counts": "models.zeta",
     "models.steps": "models.rounding",
     "montecarlo": "",

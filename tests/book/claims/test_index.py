@@ -24,6 +24,12 @@ def sizes_of(page, calibration, estimator):
     return (rows["rate"] / (1 - rows["undefined"])).set_axis(rows["parameter"])
 
 
+def test_the_cautious_range_is_much_wider_than_the_interval(page):
+    interval = page.result.quantile(0.999)
+    assert page.low <= interval.low and interval.high <= page.high
+    assert page.high - page.low > 1.5 * (interval.high - interval.low)
+
+
 def test_the_simulations_reproduce_to_about_one_point():
     gaps = studies.beside_paper(pg.load_results("paper_protocol"))["gap"]
     assert 0.008 < gaps.abs().mean() < 0.012
