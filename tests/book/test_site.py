@@ -2,8 +2,12 @@
 
 import os
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
@@ -232,6 +236,43 @@ def test_the_download_has_the_notebooks_own_code(name, browser):
     assert code(SITE / "_sources" / f"{name}.ipynb") == code(notebooks.sources()[name])
 
 
+@pytest.mark.parametrize("name", notebooks.sources())
+def test_a_page_and_its_downloads_say_how_to_run_it(name, browser):
+    soup = BeautifulSoup((SITE / f"{name}.html").read_text("utf-8"), "html.parser")
+    (lines,) = soup.select(".how-to-run")
+    commands = lines.pre.text
+    with zipfile.ZipFile(SITE / lines.a["href"]) as bundle:
+        (wheel,) = [file for file in bundle.namelist() if file.endswith(".whl")]
+        bundled = bundle.read(f"{name}.ipynb").decode()
+    assert f'pip install "{wheel}[lab]"' in commands and f"papermill {name}.ipynb " in commands
+    for download in (bundled, (SITE / "_sources" / f"{name}.ipynb").read_text("utf-8")):
+        assert any(commands in cell.source for cell in nbformat.reads(download, 4).cells)
+    assert "run with other parameters" not in soup.text
+
+
+def test_a_chapter_runs_from_the_download_of_a_site_on_disk(visit, tmp_path):
+    """With this environment's libraries. `.ci/try-class` installs the same wheel in a new one."""
+    page = visit("01_characterization", base=SITE.as_uri())
+    with page.expect_download() as download:
+        page.locator(".how-to-run a").click()
+    shutil.unpack_archive(download.value.path(), tmp_path, "zip")
+    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path, "zip")
+    _, rerun, _ = page.locator(".how-to-run pre").inner_text().splitlines()
+    environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1", "PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, "-m", *shlex.split(rerun)]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
+    assert "image/png" in (tmp_path / "out.ipynb").read_text("utf-8")
+
+
+def test_in_print_every_fold_is_open(visit):
+    page = visit("book_and_paper")
+    folded = page.locator("article details > :not(summary)")
+    shown = "all => all.map(e => e.checkVisibility())"
+    assert set(folded.evaluate_all(shown)) == {False}
+    page.emulate_media(media="print")
+    assert set(folded.evaluate_all(shown)) == {True}
+
+
 def test_a_solution_opens(visit):
     solution = visit("02_statistic").locator("details.solution").first
     assert not solution.get_by_text("Correct.").is_visible()
@@ -242,11 +283,15 @@ def test_a_solution_opens(visit):
 def test_the_explorer_answers_the_keyboard_from_a_file(visit):
     page = visit("07_power", base=SITE.as_uri())
     assert_mathematics_rendered(page)
+    opening = [menu.input_value() for menu in page.locator("#explorer select").all()]
+    assert opening == ["Lognormal(0)", "mle", "exact", "combined"]
+    labels = page.locator("#explorer svg").nth(1).locator("text").all_text_contents()
+    assert "10%" in labels and "100%" not in labels  # False alarms get an axis that suits them.
     page.locator("select[name=alternative]").focus()
     for key in ("ArrowDown", "Tab", "ArrowDown", "Tab", "ArrowDown"):
         page.keyboard.press(key)
-    cell = {"test": "delta", "estimator": "mme", "calibration": "fixed"}
-    power = select(pg.load_results("fair_study"), distribution="gamma", parameter=1.2, **cell)
+    cell = {"test": "combined", "estimator": "mme", "calibration": "fixed"}
+    power = select(pg.load_results("fair_study"), distribution="lognormal", parameter=1, **cell)
     shown = page.locator("#explorer tr").nth(1).locator("td").all_inner_texts()
     assert [float(text[:-1]) / 100 for text in shown] == pytest.approx(power["rate"], abs=6e-4)
     assert "not comparable" in page.locator("#explorer [role=status]").inner_text()
