@@ -34,7 +34,7 @@ def quietly() -> warnings.catch_warnings:
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 # The options that Python takes through ``Observations``, and the flags that have other names.
 _RECORDING = {"counts", "limit", "censored", "deductible", "log_resolution", "coarsen"}
-_RECORDING |= {"times", "per_year", "run"}
+_RECORDING |= {"times", "per_year", "years", "run"}
 _FLAGS = {"times": "time", "rng": "seed", "skip_lines": "skip-line", "keep_lines": "keep-line"}
 
 

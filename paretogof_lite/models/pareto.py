@@ -12,10 +12,9 @@ from ..paper.pvalues import CALIBRATIONS
 from ..paper.resampling import pareto_logs
 from ..paper.sample import ESTIMATORS
 from .observations import Observations
-from .tail import EQUAL_STEPS, Tail, exponential_area, log_ratio, payment_range, values_above
+from .tail import ENDS, EQUAL_STEPS, Tail, exponential_area, log_ratio, payment_range, values_above
 
 MANY_NEGATIVE = 0.2  # The share from which the user may have meant the lower tail.
-ENDS = (0.025, 0.975)  # Of a 95% interval.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -15,9 +15,9 @@ from ..checks import Floats, check_finite, span, typed
 from ..paper.resampling import pareto_logs
 from ..paper.sample import LARGEST_EXPONENT
 from .observations import Observations
-from .pareto import ENDS, shape_limits
+from .pareto import shape_limits
 from .rounding import mid_quantiles, runs
-from .tail import EQUAL_STEPS, Tail, payment_range, testable
+from .tail import ENDS, EQUAL_STEPS, Tail, payment_range, testable
 
 DIRECT_TERMS = 12  # Summed one by one where k is too small for the series.
 TABLE = 1024  # Counts whose survival is tabulated for the inverse. Beyond them a power will do.

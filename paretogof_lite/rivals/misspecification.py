@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..checks import either, typed
-from ..inference.method import LEVEL
-from ..inference.result import SMALL_TAIL
-from ..inference.scan import short_threshold
+from ..inference.grid import short_threshold
+from ..inference.method import LEVEL, SMALL_TAIL
 from ..models.selection import MODELS, select_tail
 from ..models.tail import Tail
 from ..paper.pvalues import statistics_of
