@@ -10,7 +10,7 @@ import pytest
 
 import paretogof_lite as pg
 from paretogof_lite.chapters.studies.series_study import draw_days
-from paretogof_lite.inference.assumptions import chance_of_runs
+from paretogof_lite.inference.clusters import chance_of_runs
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretogof_lite.ParetoWarning")
 RAIN = pg.load_rainfall()["rainfall"].to_numpy()
@@ -195,7 +195,8 @@ def test_the_stored_study_meets_its_aims():
 
 def test_advice_keeps_what_was_declared():
     x = pg.Observations(np.round(SPELLS, 1), resolution=0.1, times=DATES)
-    assert pg.gof_test(x, threshold=3.55, n_resamples=39).remedy == 'Observations(x, run="auto")'
+    remedy = pg.gof_test(x, threshold=3.55, n_resamples=39).remedy
+    assert remedy == 'Observations(x, run="auto"), model="gpd"'
     again = pg.Observations(x, run="auto")
     assert (again.resolution, again.run, x.run) == (0.1, "auto", None)
     assert (again.times == DATES).all()
