@@ -117,7 +117,7 @@ def test_the_danish_losses_pass_with_sigma_above_that_of_pareto(run):
 def test_both_laws_fail_on_the_wet_days(run):
     for test in run.wet_days.values():
         assert test.pvalue < 0.05
-        assert "clustering" in test.caveats
+        assert not test.caveats
         assert round(test.n, -3) == 2000
 
 
@@ -127,6 +127,13 @@ def test_both_laws_pass_on_the_wettest_days_and_nearly_agree(run):
     assert century_of(run, "generalised Pareto") < 100 < general.estimate < plain.estimate < 120
     assert round((general.high - general.low) / (plain.high - plain.low)) == 2
     assert 0 < run.xi_low < 0.05
+
+
+def test_the_cautious_ranges_reach_about_twice_the_estimate(run):
+    plain, general = (test.quantile(run.once, cautious=True) for test in run.wettest.values())
+    assert (general.high - general.low) / (plain.high - plain.low) < 1.5
+    for amount in (plain, general):
+        assert amount.high / amount.estimate == pytest.approx(2, abs=0.25)
 
 
 def test_coles_figures_come_back_and_the_shift_explains_ours(run):
