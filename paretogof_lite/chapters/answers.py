@@ -25,6 +25,7 @@ KINDS = {
     "one_in_200": NUMBER,
     "power": PROBABILITY,
 }
+_LARGEST = 1e300  # Marking computes with an answer, and must not overflow.
 
 
 def checksum_of(threshold: Any, claims: Any) -> str:
@@ -42,33 +43,14 @@ def as_answer(name: str, value: Any) -> float | None:
     if getattr(value, "size", None) == 1 and hasattr(value, "item"):
         value = value.item()
     kind = KINDS[name]
-    if kind == VERDICT or isinstance(value, bool):
-        return value if kind == VERDICT and isinstance(value, bool) else None
-    if not isinstance(value, int | float) or not 0 <= value < 1e300:
+    if kind == VERDICT:
+        return value if isinstance(value, bool) else None
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    if not 0 <= value < _LARGEST:
         return None
     fits = {COUNT: value == int(value), NUMBER: value > 0, PROBABILITY: value <= 1}
     return value if fits[kind] else None
-
-
-def _record(variables: Mapping[str, Any], last: bool) -> dict[str, Any]:
-    answers = {name: as_answer(name, variables.get(name)) for name in KINDS}
-    data = checksum_of(variables.get("threshold"), variables.get("claims"))
-    # Cells are numbered afresh after a restart, so only the time can put their records in order.
-    now = time.time() if set(answers.values()) != {None} else 0
-    return dict(format_version=FORMAT_VERSION, data=data, answers=answers, time=now, last=last)
-
-
-def _after_cell(result: Any) -> None:
-    """IPython calls this even after a cell that failed."""
-    from IPython import get_ipython
-    from IPython.display import display
-
-    record = _record(getattr(get_ipython(), "user_ns", {}), last=False)
-    given = sum(answer is not None for answer in record["answers"].values())
-    # Editors run code of their own, outside the history. The last cell prints its own record.
-    if given and result and result.info.store_history and result.info.raw_cell != LAST_CELL:
-        shown = f"<small>Answers recorded so far: {given} of {len(KINDS)}.</small>"
-        display({"text/plain": RECORD + json.dumps(record), "text/html": shown}, raw=True)
 
 
 def hand_in(variables: Mapping[str, Any], *, watch: bool = False) -> None:
@@ -78,22 +60,54 @@ def hand_in(variables: Mapping[str, Any], *, watch: bool = False) -> None:
         from here on. An error then costs only the answers that it prevents.
     """
     if watch:
-        if shell := "IPython" in sys.modules and sys.modules["IPython"].get_ipython():
-            shell.events.register("post_run_cell", _after_cell)
+        _watch()
         return
     record = _record(variables, last=True)
-    problems = [
-        f"`{name}` has no answer yet."
-        if variables.get(name) is None
-        else f"`{name}` must be {KINDS[name]}."
-        for name in KINDS
-        if record["answers"][name] is None
-    ]
+    complete = "Every answer is there, and of the right type. That does not say that it is right."
+    print("\n".join(_problems(variables, record)) or complete)
+    print(f"\n{RECORD}{json.dumps(record)}")
+
+
+def _watch() -> None:
+    ipython = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
+    if shell:
+        shell.events.register("post_run_cell", _after_cell)
+
+
+def _after_cell(result: Any) -> None:
+    """IPython calls this even after a cell that failed."""
+    from IPython import get_ipython
+    from IPython.display import display
+
+    # Editors run code of their own, outside the history. The last cell prints its own record.
+    if not result or not result.info.store_history or result.info.raw_cell == LAST_CELL:
+        return
+    record = _record(getattr(get_ipython(), "user_ns", {}), last=False)
+    given = sum(answer is not None for answer in record["answers"].values())
+    if given:
+        shown = f"<small>Answers recorded so far: {given} of {len(KINDS)}.</small>"
+        display({"text/plain": RECORD + json.dumps(record), "text/html": shown}, raw=True)
+
+
+def _record(variables: Mapping[str, Any], last: bool) -> dict[str, Any]:
+    answers = {name: as_answer(name, variables.get(name)) for name in KINDS}
+    data = checksum_of(variables.get("threshold"), variables.get("claims"))
+    # Cells are numbered afresh after a restart, so only the time can put their records in order.
+    now = time.time() if any(answer is not None for answer in answers.values()) else 0
+    return dict(format_version=FORMAT_VERSION, data=data, answers=answers, time=now, last=last)
+
+
+def _problems(variables: Mapping[str, Any], record: dict[str, Any]) -> list[str]:
+    problems = []
+    for name, kind in KINDS.items():
+        if variables.get(name) is None:
+            problems.append(f"`{name}` has no answer yet.")
+        elif record["answers"][name] is None:
+            problems.append(f"`{name}` must be {kind}.")
     if variables.get("checksum") not in (None, record["data"]):
         problems.append(
-            "`claims` or `threshold` has changed, which can cost you all your points. "
-            "Use other names for your own values."
+            "`claims` or `threshold` has changed. "
+            "Your answers are marked against the data as they were handed out."
         )
-    complete = "Every answer is there, and of the right type. That does not say that it is right."
-    print("\n".join(problems) or complete)
-    print(f"\n{RECORD}{json.dumps(record)}")
+    return problems

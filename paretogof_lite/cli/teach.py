@@ -3,12 +3,15 @@
 from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..locations import locked
-from .options import EXISTING_FILE, FILE, FOLDER, SEED, Command, check_output, force
+from .options import EXISTING_FILE, FILE, FOLDER, SEED, Command, check_output
+
+if TYPE_CHECKING:
+    from ..course.marking import Result
 
 
 def _require_whole_package() -> None:
@@ -50,26 +53,38 @@ def handouts(folder: Path, students: Path | None, seed: int | None, **layout: An
 @click.option(
     "-o", "--output", type=FILE, default="marks.csv", show_default=True, help="Gradebook."
 )
-@force
+@click.option("--force", is_flag=True, help="Mark again. What you typed in the gradebook stays.")
 def mark(folder: Path, key: Path, output: Path, force: bool) -> None:
     """Mark the assignments saved in FOLDER, without running them."""
     _require_whole_package()
-    from ..course.gradebook import companions, status_of, write_marks
+    from ..course.gradebook import companions, write_marks
     from ..course.marking import mark_folder, read_key
 
-    rows, (page, feedback) = read_key(key), companions(output)
+    rows = read_key(key)
+    page, feedback = companions(output)
     if output.suffix.lower() != ".csv" or output.resolve() == key.resolve():
         raise ValueError("The gradebook must be a .csv file other than the key, such as marks.csv.")
     with locked(output):
         for path in (output, page, feedback):
             check_output(path, force)
         results, strays = mark_folder(folder, rows, skip=[key, output, page, feedback])
-        write_marks(results, strays, folder, output)
+        kept = write_marks(results, strays, folder, output)
+    for message in kept:
+        click.echo(message)
+    _summarise(results, strays, folder)
+    click.echo(f"Gradebook: {output}\nWritten answers: {page}\nFeedback: {feedback}")
+
+
+def _summarise(results: list["Result"], strays: list[tuple[Path, str]], folder: Path) -> None:
+    """Names all that the lecturer may need to look at, and then counts the statuses."""
+    from ..course.marking import status_of
+
     for result in results:
         if status_of(result) != "marked":
             click.echo(f"{result.key['student']}: {status_of(result)}")
+        elif result.remarks or result.notes:
+            click.echo(f"{result.key['student']}: marked, with a note")
     for path, status in strays:
         click.echo(f"{str(path.relative_to(folder))!r}: {status}, and matches nobody in the key")
     counts = Counter(map(status_of, results))
     click.echo(", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
-    click.echo(f"Gradebook: {output}\nWritten answers: {page}\nFeedback: {feedback}")

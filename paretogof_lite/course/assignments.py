@@ -9,26 +9,42 @@ from typing import Any
 import numpy as np
 
 from ..chapters.answers import checksum_of
+from ..checks import Floats
 from ..inference.gof import gof_test
 from ..locations import NOTEBOOKS
-from ..paper.distributions import distribution
+from ..paper.distributions import Distribution, distribution
 from ..publishing.notebooks import Notebook, dumps, markdown_cell, read, standalone, tagged
 from . import TEXTS
-from .scheme import COMMON_Z, closed_forms, own_z, power_at
+from .scheme import (
+    COMMON_Z,
+    FEWEST_IN_TAIL,
+    LEVEL,
+    MOST_IN_TAIL,
+    N_CLAIMS,
+    closed_forms,
+    own_z,
+    power_at,
+)
 
 KEY_VERSION = 3  # Version 2 lacks lognormal_z; version 1 also id, mean_excess, power and checksum.
 RIVALS = (("lognormal", 0.0), ("weibull", 0.5), ("burr", 1.0), ("pareto_mixture", 4.0))
+PARETO_SHAPES = (1.2, 3.0)  # Above 1, so that the mean excess of task 2 exists.
+THRESHOLDS = (100, 200, 250, 500)
+SMALLEST_CLAIM = 0.2  # As a share of the threshold.
+HASH_DIGITS = 6  # At the end of a file's name.
+_MOST_LETTERS = 50  # Of a name in a file's name: at four bytes each, they still fit in 255.
 
 
 def file_name(name: str) -> str:
     """Letters and digits of the name, and a short hash that keeps similar names apart."""
-    letters = re.sub(r"[\W_]+", "_", name).strip("_")[:50] or "student"
-    return f"{letters}-{_hash(name)[:6]}.ipynb"
+    letters = re.sub(r"[\W_]+", "_", name).strip("_")[:_MOST_LETTERS] or "student"
+    return f"{letters}-{_hash(name)[:HASH_DIGITS]}.ipynb"
 
 
 def file_names(names: Iterable[str]) -> list[str]:
     """All different, even where case does not count. Later names never change earlier ones."""
-    files, seen = [], Counter[str]()
+    files = []
+    seen = Counter[str]()
     for file in map(file_name, names):
         seen[file.casefold()] += 1
         count = seen[file.casefold()]
@@ -50,25 +66,14 @@ def assignment_for(
 ) -> tuple[str, dict[str, Any]]:
     """The student's notebook, which holds their data but not its law, and their row of the key."""
     rng = np.random.default_rng(int(_hash(f"{seed} {name}"), 16))
-    key, parameter = RIVALS[rng.integers(len(RIVALS))]
-    if rng.random() < 0.5:
-        key, parameter = "pareto", round(rng.uniform(1.2, 3.0), 2)
-    law, threshold = distribution(key, parameter), int(rng.choice([100, 200, 250, 500]))
-    large = threshold * law.sample(int(rng.integers(120, 181)), rng)
-    small = threshold * rng.uniform(0.2, 1, 400 - len(large))
-    claims = rng.permutation(np.concatenate([small, large])).round(3)
+    law = _draw_law(rng)
+    threshold = int(rng.choice(THRESHOLDS))
+    claims = _draw_claims(law, threshold, rng)
     checksum = checksum_of(threshold, claims)
     z = COMMON_Z if common_z else own_z(checksum)
-    notebook = template()
-    (cell,) = (cell for cell in notebook["cells"] if tagged(cell, "parameters"))
-    cell["metadata"] |= {"editable": False, "deletable": False}
-    cell["source"] = (
-        f"student = {name!r}\nchecksum = {checksum!r}\nlognormal_z = {z}\n"
-        f"threshold = {threshold}\nclaims = {claims.tolist()}"
-    )
-    right, pvalue = (
-        closed_forms(claims, threshold),
-        gof_test(claims, threshold=threshold, rng=1).pvalue,
+
+    notebook = _notebook_with(
+        student=name, checksum=checksum, lognormal_z=z, threshold=threshold, claims=claims.tolist()
     )
     row = {
         "student": name,
@@ -76,27 +81,62 @@ def assignment_for(
         "file": file_name(name),
         "true_law": law.label,
         "threshold": threshold,
-        "n": right["n_tail"],
-        **{name: round(right[name], 4) for name in ("shape", "shape_low", "shape_high")},
-        "mean_excess": round(right["mean_excess"], 2),
-        "pvalue": round(pvalue, 4),
-        "rejected": "yes" if pvalue <= 0.05 else "no",
-        "one_in_200": round(right["one_in_200"], 1),
-        "lognormal_z": z,
-        "power": power_at(int(right["n_tail"]), z),
+        **_right_answers(claims, threshold, z),
         "checksum": checksum,
         "format_version": KEY_VERSION,
     }
     return dumps(notebook), row
 
 
+def _draw_law(rng: np.random.Generator) -> Distribution:
+    """Pareto for half the students. A rival is drawn for all, or a seed would give other data."""
+    family, parameter = RIVALS[rng.integers(len(RIVALS))]
+    if rng.random() < 0.5:
+        family, parameter = "pareto", round(rng.uniform(*PARETO_SHAPES), 2)
+    return distribution(family, parameter)
+
+
+def _draw_claims(law: Distribution, threshold: int, rng: np.random.Generator) -> Floats:
+    n_tail = int(rng.integers(FEWEST_IN_TAIL, MOST_IN_TAIL + 1))
+    large = threshold * law.sample(n_tail, rng)
+    small = threshold * rng.uniform(SMALLEST_CLAIM, 1, N_CLAIMS - n_tail)
+    return rng.permutation(np.concatenate([small, large])).round(3)
+
+
+def _notebook_with(**parameters: object) -> Notebook:
+    notebook = template()
+    (cell,) = (cell for cell in notebook["cells"] if tagged(cell, "parameters"))
+    cell["metadata"] |= {"editable": False, "deletable": False}
+    cell["source"] = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
+    return notebook
+
+
+def _right_answers(claims: Floats, threshold: int, z: float) -> dict[str, Any]:
+    """As the key's columns."""
+    right = closed_forms(claims, threshold)
+    pvalue = gof_test(claims, threshold=threshold, rng=1).pvalue
+    return {
+        "n": right["n_tail"],
+        **{name: round(right[name], 4) for name in ("shape", "shape_low", "shape_high")},
+        "mean_excess": round(right["mean_excess"], 2),
+        "pvalue": round(pvalue, 4),
+        "rejected": "yes" if pvalue <= LEVEL else "no",
+        "one_in_200": round(right["one_in_200"], 1),
+        "lognormal_z": z,
+        "power": power_at(int(right["n_tail"]), z),
+    }
+
+
 def worked_solution() -> Notebook:
     """The template, with the code and the written part of each task filled in."""
-    opening, *tasks = re.split(r"## Task \d", (TEXTS / "solution.md").read_text(encoding="utf-8"))
-    notebook = template()
-    for tag, part in (("answer", 1), ("written", 2)):
-        cells = [cell for cell in notebook["cells"] if tagged(cell, tag)]
-        for cell, task in zip(cells, tasks, strict=True):
-            cell["source"] = re.split("```(?:python)?", task)[part].strip()
-            cell["metadata"]["tags"] = [tag]  # Here an error should stop the run.
-    return notebook | {"cells": [markdown_cell(opening.strip()), *notebook["cells"][1:]]}
+    text = (TEXTS / "solution.md").read_text(encoding="utf-8")
+    opening, *tasks = re.split(r"## Task \d", text)
+    cells = template()["cells"]
+    code_cells = [cell for cell in cells if tagged(cell, "answer")]
+    written_cells = [cell for cell in cells if tagged(cell, "written")]
+    for task, code_cell, written_cell in zip(tasks, code_cells, written_cells, strict=True):
+        _, code, written = re.split("```(?:python)?", task)
+        code_cell["source"] = code.strip()
+        code_cell["metadata"]["tags"] = ["answer"]  # Here an error should stop the run.
+        written_cell["source"] = written.strip()
+    return template() | {"cells": [markdown_cell(opening.strip()), *cells[1:]]}

@@ -21,6 +21,7 @@ from .tables import to_csv
 FORMAT_VERSION = 2  # Version 1 lacks common_z.
 DEFAULT_SEED = 2026
 MANIFEST = "instructor/handouts.json"
+FIRST_SHOWN = 5  # Students whose names are printed, for the lecturer to check.
 
 
 def student_copy(notebook: Notebook) -> Notebook:
@@ -52,36 +53,16 @@ def write_handouts(
     """
     manifest = _manifest(folder / MANIFEST)
     before = copy.deepcopy(manifest)
-    chapters = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
-    chapters = {
-        name: notebook
-        for name, notebook in chapters.items()
-        if any(tagged(cell, "exercise") for cell in notebook["cells"])
-    }
-    files: dict[str, str | bytes] = {
-        f"student/{name}": data for name, data in student_kit().items()
-    }
-    files["instructor/solution.ipynb"] = notebooks.dumps(worked_solution())
-    files["instructor/rubric.md"] = (TEXTS / "rubric.md").read_bytes()
-    for name, notebook in chapters.items():
-        whole = notebooks.standalone(notebook, chapters)
-        files[f"instructor/{name}.ipynb"] = notebooks.dumps(whole)
-        files[f"student/{name}.ipynb"] = notebooks.dumps(student_copy(whole))
     if seed is not None and manifest.setdefault("seed", seed) != seed:
         raise ValueError(
             "This folder was made with another seed, and its key must match its assignments. "
             "Leave out --seed, or use a new folder."
         )
+    files = _for_every_class()
     if students is not None:
-        if "students" not in manifest and any(folder.glob("assignments/*.ipynb")):
-            raise ValueError(
-                f"{folder} holds assignments but no record of their seed, so a new key would be "
-                "wrong. Put its 'instructor' folder back, or use a new folder."
-            )
-        # Students of an earlier run keep their rows of the key.
-        known = dict.fromkeys(manifest.get("students", ()), "") | manifest.get("ids", {})
+        known = _earlier_students(folder, manifest)
         listed = read_class(students, known, encoding, **layout)
-        say(_found([*listed], len(known.keys() - listed.keys())))
+        say(_found(listed, earlier=len(known.keys() - listed.keys())))
         files |= _assignments(known | listed, manifest)
     with locked(folder, folder=True):
         if _manifest(folder / MANIFEST) != before:
@@ -90,51 +71,105 @@ def write_handouts(
     return [name for name in files if name not in kept], kept
 
 
-def _write(folder: Path, files: dict[str, str | bytes], manifest: dict[str, Any]) -> list[str]:
+def _for_every_class() -> dict[str, bytes]:
+    files = {f"student/{name}": content for name, content in student_kit().items()}
+    files["instructor/solution.ipynb"] = notebooks.dumps(worked_solution()).encode()
+    files["instructor/rubric.md"] = (TEXTS / "rubric.md").read_bytes()
+    chapters = _chapters()
+    for name, notebook in chapters.items():
+        whole = notebooks.standalone(notebook, chapters)
+        files[f"instructor/{name}.ipynb"] = notebooks.dumps(whole).encode()
+        files[f"student/{name}.ipynb"] = notebooks.dumps(student_copy(whole)).encode()
+    return files
+
+
+def _chapters() -> dict[str, Notebook]:
+    """The notebooks that have exercises."""
+    sources = {name: notebooks.read(path) for name, path in notebooks.sources().items()}
+    return {
+        name: notebook
+        for name, notebook in sources.items()
+        if any(tagged(cell, "exercise") for cell in notebook["cells"])
+    }
+
+
+def _earlier_students(folder: Path, manifest: dict[str, Any]) -> dict[str, str]:
+    """With their IDs. They keep their rows of the key."""
+    if "students" not in manifest and any(folder.glob("assignments/*.ipynb")):
+        raise ValueError(
+            f"{folder} holds assignments but no record of their seed, so a new key would be "
+            "wrong. Put its 'instructor' folder back, or use a new folder."
+        )
+    return dict.fromkeys(manifest.get("students", ()), "") | manifest.get("ids", {})
+
+
+def _write(folder: Path, files: dict[str, bytes], manifest: dict[str, Any]) -> list[str]:
     """Returns the files that were kept."""
     kept = []
     for name, content in files.items():
-        path, new = folder / name, _hash(content.encode() if isinstance(content, str) else content)
-        if path.exists() and _hash(path.read_bytes()) not in (new, manifest["files"].get(name)):
+        path = folder / name
+        unedited = (_hash(content), manifest["files"].get(name))
+        if path.exists() and _hash(path.read_bytes()) not in unedited:
             kept.append(name)
             continue
         write_atomically(path, content)
-        manifest["files"][name] = new
+        manifest["files"][name] = _hash(content)
     write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1))
     return kept
 
 
-def _found(names: list[str], earlier: int) -> str:
-    text = f"Found {len(names)} students. The first is {names[0]!r}, and the last {names[-1]!r}."
-    text = text if len(names) > 1 else f"Found 1 student, {names[0]!r}."
-    return text + f" The key also keeps {earlier} from earlier runs." * bool(earlier)
+def _found(students: dict[str, str], earlier: int) -> str:
+    """The count, the first few and the last: titles and totals stand at the ends of a list."""
+    names = list(students)
+    if len(names) == 1:
+        lines = [f"Found 1 student, {names[0]!r}."]
+    else:
+        lines = [
+            f"Found {len(names)} students. The first is {names[0]!r}, and the last {names[-1]!r}."
+        ]
+    for name in names[:FIRST_SHOWN]:
+        lines.append(f"  {name}, ID {students[name]}" if students[name] else f"  {name}")
+    if len(names) > FIRST_SHOWN:
+        lines.append(f"  and {len(names) - FIRST_SHOWN} more")
+    if earlier:
+        lines.append(f"The key also keeps {earlier} from earlier runs.")
+    return "\n".join(lines)
 
 
-def _assignments(students: dict[str, str], manifest: dict[str, Any]) -> dict[str, str]:
+def _assignments(students: dict[str, str], manifest: dict[str, Any]) -> dict[str, bytes]:
+    """Each student's notebook, and the key. The students go into the manifest."""
     manifest["students"] = list(students)
-    manifest["ids"] = {name: number for name, number in students.items() if number}
+    manifest["ids"] = {name: id_ for name, id_ in students.items() if id_}
     seed = manifest.setdefault("seed", DEFAULT_SEED)
+    common_z = manifest["common_z"]
+    _warn_of_guessable_answers(seed, common_z)
+
+    files = {}
+    key = []
+    for (name, id_), file in zip(students.items(), file_names(students), strict=True):
+        notebook, row = assignment_for(name, seed, id_, common_z=common_z)
+        files[f"assignments/{file}"] = notebook.encode()
+        key.append(row | {"file": file})
+    files["instructor/key.csv"] = to_csv(key).encode()
+    return files
+
+
+def _warn_of_guessable_answers(seed: int, common_z: bool) -> None:
     if seed == DEFAULT_SEED:
         warnings.warn(
             "These assignments use the default seed, which is public: anyone can make their key. "
             "For graded work use a new folder and a private --seed, drawn with: "
             'python -c "import secrets; print(secrets.randbits(64))"',
             ParetoWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
-    common_z = manifest["common_z"]
     if common_z:
         warnings.warn(
             "This folder's assignments set the same law in task 5 for every student. They keep it, "
             "so that its key stays right. Use a new folder for a new class.",
             ParetoWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
-    made = [assignment_for(name, seed, id_, common_z=common_z) for name, id_ in students.items()]
-    for (_, row), file in zip(made, file_names(students), strict=True):
-        row["file"] = file
-    files = {f"assignments/{row['file']}": text for text, row in made}
-    return files | {"instructor/key.csv": to_csv([row for _, row in made])}
 
 
 def _manifest(path: Path) -> dict[str, Any]:

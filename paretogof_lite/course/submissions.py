@@ -5,28 +5,34 @@ import base64
 import json
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..chapters.answers import FORMAT_VERSION, KINDS, RECORD, as_answer, checksum_of
+from ..chapters.answers import KINDS, checksum_of
 from ..publishing.notebooks import Cell
+from .recorded_answers import NewerFormat, Record, given_answers, records_in
+from .scheme import TASKS
 
 MAX_BYTES = 100 * 2**20
 TASK_HEADING = re.compile(r"#+ *Task (\d)\b")
+CLOSING_HEADING = re.compile(r"#+ *Before you hand in")
+BEFORE_TASKS = 0
+AFTER_TASKS = max(TASKS) + 1
 IMAGES = ("image/png", "image/jpeg", "image/svg+xml")
-_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, MemoryError)
-
-
-class Record(NamedTuple):
-    """The answers as they stood after one cell."""
-
-    time: float  # 0 if unknown.
-    cell: int  # Its execution count.
-    last: bool  # Whether it is the notebook's closing record.
-    data: str  # The checksum of the data at that moment.
-    answers: dict[str, float]
+_LONGEST_ERROR = 200  # Characters that are quoted; a message can hold all the claims.
+# What a file of any shape but a notebook's raises, somewhere on the way through it.
+_DAMAGE = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    MemoryError,
+)
 
 
 @dataclass
@@ -39,14 +45,16 @@ class Submission:
     issued: str = ""  # The checksum that the notebook was handed out with.
     lognormal_z: Any = None
     records: list[Record] = field(default_factory=list)  # The oldest first.
-    notes: list[str] = field(default_factory=list)
-    # These go by task, with 0 for what comes before the first.
-    printed: dict[int, str] = field(default_factory=dict)  # Only if no answer was recorded.
+    notes: list[str] = field(default_factory=list)  # On errors, and on cells that ran too late.
+    # These go by task, from BEFORE_TASKS to AFTER_TASKS.
+    printed: dict[int, str] = field(default_factory=dict)
+    assigned: dict[int, set[str]] = field(default_factory=dict)
     texts: dict[int, list[str]] = field(default_factory=dict)
     figures: dict[int, list[str]] = field(default_factory=dict)  # As data URLs.
 
     @cached_property
     def checksum(self) -> str:
+        """Of the data that are written in the notebook."""
         return checksum_of(self.threshold, self.claims)
 
     @property
@@ -54,47 +62,118 @@ class Submission:
         """Whether its answers were recorded after every cell."""
         return not all(record.last for record in self.records)
 
-    @cached_property
-    def answers(self) -> dict[str, float]:
-        """The latest of each. One given after the data were changed never replaces an earlier one."""
-        whole = [r for r in self.records if r.data == self.checksum and r.answers]
-        records = self.records + whole if whole else []
-        return {name: answer for record in records for name, answer in record.answers.items()}
+    @property
+    def finished(self) -> bool:
+        """Whether the run gave every answer, or reached the last cell."""
+        complete = len(given_answers(self.records)) == len(KINDS)
+        return complete or any(record.last for record in self.records)
 
 
 def read_submission(path: Path) -> Submission:
-    found, raw = Submission(path), b""
     try:
         if path.stat().st_size > MAX_BYTES:
             return Submission(path, f"The file is over {MAX_BYTES // 2**20} MiB.")
-        raw = path.read_bytes()
-        cells = json.loads(raw)["cells"]
-        for cell in cells:
-            cell["source"] = "".join(cell["source"])
-        code = [cell for cell in cells if cell["cell_type"] == "code"]
-        _read_data(code, found)
-        _read_answers(code, found)
-        _read_tasks(cells, found)
+        content = path.read_bytes()
     except OSError as error:
         return Submission(path, f"The file cannot be read: {error.strerror}.")
-    except (OverflowError, *_DAMAGE):
-        # A file that was cut short, or exported as a script, may still say whose it is.
-        issued = re.search(rb"data-[0-9a-f]{12}", raw)
+    try:
+        return _read_notebook(path, content)
+    except NewerFormat:
+        damage = "The answers were recorded by a newer version of the package. Mark with that one."
+    except _DAMAGE:
         damage = "The file is not a valid notebook."
-        return Submission(path, damage, issued=issued[0].decode() if issued else "")
+    # A file that was cut short, or exported as a script, may still say whose it is.
+    issued = re.search(rb"data-[0-9a-f]{12}", content)
+    return Submission(path, damage, issued=issued[0].decode() if issued else "")
+
+
+def _read_notebook(path: Path, content: bytes) -> Submission:
+    cells = json.loads(content)["cells"]
+    for cell in cells:
+        cell["source"] = "".join(cell["source"])
+    code = [cell for cell in cells if cell["cell_type"] == "code"]
+
+    found = Submission(path)
+    _read_data(code, found)
+    for task, cell in _by_task(cells):
+        if cell["cell_type"] == "code":
+            _read_code(cell, task, found)
+        elif "papermill-error" not in str(cell.get("metadata")):
+            found.texts.setdefault(task, []).append(cell["source"])
+        found.figures.setdefault(task, []).extend(_figures(cell))
+    found.records.sort(key=lambda record: (record.time, record.cell))
+
+    if _ran_after_recording(code, found):
+        found.notes.append("Cells ran after the answers were recorded, and may have changed them.")
     return found
 
 
-def _literals(source: str) -> dict[str, Any]:
-    """The plain values that a cell assigns to names."""
-    values = {}
+def _by_task(cells: list[Cell]) -> Iterator[tuple[int, Cell]]:
+    """By the headings, as some editors drop a cell's tags, and students add cells."""
+    task = BEFORE_TASKS
+    for cell in cells:
+        if cell["cell_type"] != "code":
+            if heading := TASK_HEADING.match(cell["source"]):
+                task = int(heading[1])
+            elif CLOSING_HEADING.match(cell["source"]):
+                task = AFTER_TASKS
+        yield task, cell
+
+
+def _read_data(code: list[Cell], found: Submission) -> None:
+    """The first cell that sets a name counts; a later one is the student's own work."""
+    values: dict[str, Any] = {}
+    for cell in code:
+        values = _literals(_parsed(cell["source"])) | values
+    found.student = str(values.get("student") or "")
+    found.issued = str(values.get("checksum") or "")
+    found.lognormal_z = values.get("lognormal_z")
+    if isinstance(values.get("claims"), list | tuple):
+        found.threshold = values.get("threshold")
+        found.claims = values["claims"]
+
+
+def _read_code(cell: Cell, task: int, found: Submission) -> None:
+    tree = _parsed(cell["source"])
+    assigned = _assigned_names(tree)
+    output = _printed(cell)
+    count = int(cell.get("execution_count") or 0)
+
+    records = list(records_in(output, count, task, assigned))
+    found.records += records
+    found.notes += _errors(cell, task)
+    found.assigned.setdefault(task, set()).update(assigned)
+    if count and not records:
+        typed = [f"{value!r:.30}" for name, value in _literals(tree).items() if name in KINDS]
+        found.printed[task] = "\n".join([found.printed.get(task, ""), output, *typed])
+
+
+def _ran_after_recording(code: list[Cell], found: Submission) -> bool:
+    if found.watched or not found.records:
+        return False
+    recorded_at = found.records[-1].cell
+    return 0 < recorded_at < max(cell.get("execution_count") or 0 for cell in code)
+
+
+def _parsed(source: str) -> ast.Module:
+    """Without IPython's own lines. A cell that is no Python counts as empty."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Python would comment on the student's syntax.
         try:
-            statements = ast.parse(re.sub(r"(?m)^[%!].*", "", source)).body
+            return ast.parse(re.sub(r"(?m)^[%!].*", "", source))
         except (SyntaxError, *_DAMAGE):
-            return {}
-    for statement in statements:
+            return ast.parse("")
+
+
+def _assigned_names(tree: ast.Module) -> frozenset[str]:
+    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+    return frozenset(name.id for name in names if isinstance(name.ctx, ast.Store))
+
+
+def _literals(tree: ast.Module) -> dict[str, Any]:
+    """The plain values that a cell assigns to names."""
+    values = {}
+    for statement in tree.body:
         match statement:
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
                 try:
@@ -104,66 +183,41 @@ def _literals(source: str) -> dict[str, Any]:
     return values
 
 
-def _read_data(code: list[Cell], found: Submission) -> None:
-    """By content, as some editors drop a cell's tags, and students split cells."""
-    values: dict[str, Any] = {}
-    for cell in code:
-        values = _literals(cell["source"]) | values
-    found.student, found.issued = (str(values.get(name) or "") for name in ("student", "checksum"))
-    if isinstance(values.get("claims"), list | tuple):
-        found.threshold, found.claims = values.get("threshold"), values["claims"]
-    found.lognormal_z = values.get("lognormal_z")
-
-
 def _printed(cell: Cell) -> str:
     """A cell's output as text, without its errors and the captions of its figures."""
-    outputs = [o for o in cell.get("outputs", ()) if o.get("name") != "stderr"]
-    plain = (f"\n{''.join(o.get('data', {}).get('text/plain', ''))}\n" for o in outputs)
-    texts = ("".join(o.get("text", text)) for o, text in zip(outputs, plain, strict=True))
+    texts = []
+    for output in cell.get("outputs", ()):
+        if output.get("name") == "stderr":
+            continue
+        if "text" in output:
+            texts.append("".join(output["text"]))
+        else:
+            displayed = "".join(output.get("data", {}).get("text/plain", ""))
+            texts.append(f"\n{displayed}\n")
     return re.sub(r"(?m)^<(Figure|Axes|matplotlib).*", "", "".join(texts))
 
 
-def _read_answers(code: list[Cell], found: Submission) -> None:
-    for cell in code:
-        for text in re.findall(f"(?m)^{RECORD}(.*)", _printed(cell)):
-            record = json.loads(text)
-            if not 0 < record["format_version"] <= FORMAT_VERSION:
-                raise ValueError
-            given = {name: as_answer(name, record["answers"].get(name)) for name in KINDS}
-            answers = {name: answer for name, answer in given.items() if answer is not None}
-            when = float(record.get("time", 0)), int(cell.get("execution_count") or 0)
-            last = bool(record.get("last", True))
-            found.records.append(Record(*when, last, str(record["data"]), answers))
-    found.records.sort(key=lambda record: (record.time, record.cell))
-    latest = found.records[-1].cell if found.records else 0
-    if latest and not found.watched and any((c.get("execution_count") or 0) > latest for c in code):
-        found.notes.append("Cells ran after the answers were recorded, and may have changed them.")
-    if found.answers and found.records[-1].data != found.checksum:
-        found.notes.append("`claims` or `threshold` was changed. The marks use them as issued.")
+def _errors(cell: Cell, task: int) -> Iterator[str]:
+    outside = {BEFORE_TASKS: "before the tasks", AFTER_TASKS: "after the tasks"}
+    where = outside.get(task, f"of task {task}")
+    for output in cell.get("outputs", ()):
+        if output.get("output_type") == "error":
+            message = f"{output.get('ename')}: {output.get('evalue', '')}"
+            one_line = " ".join(message.split())[:_LONGEST_ERROR]
+            printable = "".join(filter(str.isprintable, one_line))
+            yield f"A cell {where} stopped with {printable.rstrip(':.')}."
 
 
-def _read_tasks(cells: list[Cell], found: Submission) -> None:
-    task = 0
-    for cell in cells:
-        if cell["cell_type"] != "code" and "papermill-error" not in str(cell.get("metadata")):
-            heading = TASK_HEADING.match(cell["source"])
-            task = int(heading[1]) if heading else task
-            found.texts.setdefault(task, []).append(cell["source"])
-        if cell.get("execution_count") and not found.answers and RECORD not in _printed(cell):
-            typed = [f"{v!r:.30}" for k, v in _literals(cell["source"]).items() if k in KINDS]
-            text = [found.printed.get(task, ""), _printed(cell), *typed]
-            found.printed[task] = "\n".join(text)
-        for output in cell.get("outputs", ()):
-            if output.get("output_type") == "error":
-                error = " ".join(f"{output.get('ename')}: {output.get('evalue', '')}".split())
-                where = f"A cell of task {task}" if task else "A cell before the tasks"
-                error = "".join(filter(str.isprintable, error[:200])).rstrip(":.")
-                found.notes.append(f"{where} stopped with {error}.")
-        bundles = [output.get("data", {}) for output in cell.get("outputs", ())]
-        for bundle in [*bundles, *(cell.get("attachments") or {}).values()]:
-            if kind := next((kind for kind in IMAGES if kind in bundle), None):
-                image = "".join(bundle[kind])
-                if image.lstrip().startswith("<"):
-                    image = base64.b64encode(image.encode(errors="replace")).decode()
-                image = re.sub(r"[^A-Za-z0-9+/=]", "", image)
-                found.figures.setdefault(task, []).append(f"data:{kind};base64,{image}")
+def _figures(cell: Cell) -> Iterator[str]:
+    """Those that it drew and those that were pasted into it, as data URLs."""
+    drawn = [output.get("data", {}) for output in cell.get("outputs", ())]
+    pasted = (cell.get("attachments") or {}).values()
+    for bundle in [*drawn, *pasted]:
+        kind = next((kind for kind in IMAGES if kind in bundle), None)
+        if kind is None:
+            continue
+        image = "".join(bundle[kind])
+        if image.lstrip().startswith("<"):  # SVG is stored as text, and the rest in base 64.
+            image = base64.b64encode(image.encode(errors="replace")).decode()
+        image = re.sub(r"[^A-Za-z0-9+/=]", "", image)
+        yield f"data:{kind};base64,{image}"

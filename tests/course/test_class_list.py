@@ -108,6 +108,94 @@ def test_canvas_as_it_comes(read):
         assert len(read(CANVAS.replace("Points Possible", "Puntos posibles"))) == 2
 
 
+BRIGHTSPACE = """OrgDefinedId,Username,Last Name,First Name,Email,End-of-Line Indicator
+#0071001,#tmarwick,Marwick,Tilda,tilda@example.org,#
+#0071002,#bokonde,Okonde,Bram,bram@example.org,#
+"""
+CLASSROOM = """Last Name,First Name,Email Address,Homework 1,Quiz 1
+Date,,,12-Oct-2026,19-Oct-2026
+Points,,,100,20
+Marwick,Tilda,tilda@example.org,88,17
+Okonde,Bram,bram@example.org,92,15
+"""
+MOODLE_IN_PORTUGUESE = """Nome,Apelido,"Endereço de email"
+Inês,Valdorim,ines@example.org
+Tomé,Brancal,tome@example.org
+Ana Rita,Quelhado,ana@example.org
+"""
+TITLES = """University of Northmere
+Faculty of Science
+Department of Statistics
+Extreme Value Theory
+Autumn term
+Class list
+"""
+
+
+@pytest.mark.filterwarnings("error")
+def test_brightspace_as_it_comes(read):
+    assert read(BRIGHTSPACE) == {"Tilda Marwick": "#0071001", "Bram Okonde": "#0071002"}
+    earlier = {"Tilda Marwick": "#tmarwick"}
+    assert read(BRIGHTSPACE, known=earlier) == earlier | {"Bram Okonde": "#bokonde"}
+
+
+def test_rows_of_dates_and_points_are_no_students(read, as_command):
+    with pytest.raises(ValueError, match="--skip-line 2 --skip-line 3"):
+        read(CLASSROOM)
+    assert list(read(CLASSROOM, skip_lines=[2, 3])) == ["Tilda Marwick", "Bram Okonde"]
+
+
+def test_surnames_under_an_unknown_heading_are_not_dropped(read):
+    with pytest.raises(ValueError, match=r"Cannot tell.*2 'Apelido'"):
+        read(MOODLE_IN_PORTUGUESE)
+    whole = read(MOODLE_IN_PORTUGUESE, name_columns=["Nome", "Apelido"])
+    assert list(whole) == ["Inês Valdorim", "Tomé Brancal", "Ana Rita Quelhado"]
+    # A class that began with half names must keep them, or its data would change.
+    assert list(read(MOODLE_IN_PORTUGUESE, known={"Inês": ""})) == ["Inês", "Tomé", "Ana Rita"]
+
+
+@pytest.mark.parametrize("header", ["Name,ID", "Nimi,Tunnus"])
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_short_table_under_many_titles(read, header, delimiter):
+    table = f"{header}\nTilda Marwick,7101\nBram Okonde,7102\n".replace(",", delimiter)
+    with pytest.warns(ParetoWarning, match="Took 'University of Northmere; Faculty"):
+        assert read(TITLES + table) == {"Tilda Marwick": "7101", "Bram Okonde": "7102"}
+
+
+def test_a_row_with_nothing_but_a_name_is_taken_aloud(read):
+    with pytest.warns(ParetoWarning, match="line 3, 'Kim Lee', for a student with no ID"):
+        assert len(read("Name,ID\nÅsa Berg,7101\nKim Lee,\nLi Wei,7102")) == 3
+
+
+@pytest.mark.filterwarnings("ignore:Took")
+def test_under_any_headings_the_names_are_whole_or_the_reading_stops(read, rng):
+    given = ["Åsa", "Li", "Ana Rita", "Omar", "Zoë", "José Luis"]
+    family = ["Berg", "Wei", "van Dijk", "O'Neil", "Kim", "Kim"]
+    outcomes = set()
+    for _ in range(300):
+        size = rng.integers(2, 7)
+        firsts, lasts = rng.permutation(given)[:size], rng.permutation(family)[:size]
+        columns = [
+            [rng.choice(["First name", "Nome", "Name", "Ad"]), *firsts],
+            [rng.choice(["Last name", "Apelido", "Soyad"]), *lasts],
+            [rng.choice(["ID", "Tunnus"]), *(str(7101 + row) for row in range(size))],
+            ["Quiz", *map(str, rng.integers(0, 21, size))],
+        ]
+        rows = [list(row) for row in zip(*columns, strict=True)]
+        if rng.random() < 0.3:
+            rows.insert(rng.integers(1, size + 2), ["Maximale Punktzahl", "", "", "20"])
+        order = rng.permutation(4)
+        lines = [";".join(row[place] for place in order) for row in rows]
+        try:
+            names = read("\n".join(TITLES.splitlines()[: rng.choice([0, 1, 6])] + lines))
+        except ValueError:
+            outcomes.add("stopped")
+            continue
+        outcomes.add("read")
+        assert list(names) == [f"{first} {last}" for first, last in zip(firsts, lasts, strict=True)]
+    assert outcomes == {"read", "stopped"}
+
+
 @pytest.mark.filterwarnings("error")
 def test_moodle_as_it_comes(read):
     assert read(MOODLE) == WITH_IDS
@@ -119,6 +207,11 @@ def test_moodle_as_it_comes(read):
 @pytest.mark.parametrize(
     ("text", "flags", "found"),
     [
+        (
+            "A a,1\nB b,2\nC c,3\nD d,4\nE e,5\nF f,6\nTotal,6",
+            "--skip-line 7",
+            "'F f'.\n  A a, ID 1\n  B b, ID 2\n  C c, ID 3\n  D d, ID 4\n  E e, ID 5\n  and 1 more",
+        ),
         ("Soyad;Ad\nKaya;Ali", "--name-column ad --name-column Soyad", "1 student, 'Ali Kaya'"),
         ("Kaya;Ali;Law", "--name-column 2 --name-column 1", "1 student, 'Ali Kaya'"),
         ("Kaya,Ali", "--delimiter none", "1 student, 'Kaya,Ali'"),
@@ -182,6 +275,13 @@ def test_earlier_students_keep_their_names(read):
         ("Name,ID\nKim,1\nLee,2\nTotal,2", "line 4 may be a remark"),
         ("Vorname,Nr\nKim,1\nVorname,Nr\nLee,2", "line 3 may be a remark"),
         ("Kim\nLee\n2 students", "line 3 may be a remark"),
+        ("Nome,Apelido\nAna Rita,Sá\nJoão Pedro,Reis", "Cannot tell"),
+        ("Name,Seong\nMinji,Kim\nJiho,Kim\nSora,Lee\nHana,Kim", "Cannot tell"),
+        ("Nombre,Apellido,Segundo\nAna,Gil,Soto\nLuis,Paz,Rey", "Cannot tell"),
+        ("Name,Quiz\nPunkte,20\nAnn Lee,17\nLi Wei,15", "line 2 may be a remark"),
+        ("Name,ID\nAnn Lee,7101\nLi Wei,7102\nLa moyenne,54.5", "line 4 may be a remark"),
+        ("Name,Email\nAnn Lee,a@x.test\nYour tutor,none\nLi Wei,l@x.test", "line 3 may be"),
+        ("Name,Group,ID\nAnn Lee,A,7101\nWaiting list,,\nLi Wei,B,7102", "line 3 may be"),
         ("Risk theory 2026\nKim\nLee", "line 1 may be a remark"),
     ],
 )

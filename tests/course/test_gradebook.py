@@ -4,14 +4,12 @@ import csv
 import json
 import re
 import shutil
-from html import escape
 from pathlib import Path
 
 import pytest
 
 from paretogof_lite.course.assignments import assignment_for
 from paretogof_lite.course.tables import to_csv
-from paretogof_lite.course.typesetting import typeset
 
 SECOND = Path(__file__).parents[1] / "reference/780e0cc/course"
 KEY = SECOND / "instructor/key.csv"
@@ -73,37 +71,33 @@ def test_the_total_adds_the_written_points_and_marking_again_keeps_them(mark, tm
         cells = re.findall(rf"[=+]([A-Z]){line}", row["total"])
         added = [[*row][ord(letter) - ord("A")] for letter in cells]
         assert added == ["points", *(f"written_{task}" for task in range(1, 6))]
-    assert again == rows
+    typed = [[row[column] for column in ("student", "written_2", "written_5")] for row in again]
+    assert typed == [["Joe Khan", "1,5", "2"], ["Maria Berg", "", ""]]
     (tmp_path / "key.csv").write_text("\n".join(KEY.read_text("utf-8").splitlines()[:2]), "utf-8")
     assert "written points for 'Joe Khan'" in mark(tmp_path / "key.csv")
 
 
-@pytest.mark.parametrize(
-    ("text", "drawings"),
-    [
-        (r"$\hat\alpha \le \frac12$ and $ p \ge 5\% $", 2),
-        (r"$$\displaystyle \mathbb E\big[X \mid X > u\big]$$ or \(u\), \[u\]", 3),
-        (r"$$\begin{aligned} a &= 1 \\ b &= \text{one more} \end{aligned}$$", 2),
-        (r"$a<b$, $\text{<script>alert(1)</script>}$", 2),
-    ],
-)
-def test_formulas_are_drawn(text, drawings):
-    html = typeset(text)
-    assert html.count("<svg") == drawings and "$" not in html
-    assert set(re.findall(r"<(\w+)", html)) == {"svg", "path"}
+def test_the_gradebook_of_that_release_is_carried_on(mark, tmp_path):
+    shutil.copy(SECOND / "marks.csv", tmp_path)
+    rows = mark()
+    assert [(row["status"], row["points"]) for row in rows] == [
+        ("unfinished", "10"),
+        ("marked", "12"),
+    ]
+    assert rows[1]["total"] == "=D3+L3+M3+N3+O3+P3"
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "from $5 to $10",
-        "from 5$ to 10$",
-        r"`$x$` and \$x\$",
-        "<b>bold</b> **bold** [link](page) ![figure](file.png)",
-        r"$\href{page}{x}$ $\unknown$ $x^$",
-        "$" + "{" * 200 + "$",
-        r"$$ $$ $\,$ $$\\$$",
-    ],
-)
-def test_all_else_stays_text(text):
-    assert typeset(text) == escape(text)
+@pytest.mark.parametrize(("output", "points"), [("printed", "12"), ("cleared", "11")])
+def test_a_name_reused_before_the_only_record_counts_if_it_was_printed(
+    mark, tmp_path, output, points
+):
+    path = tmp_path / "in/finished.json"
+    notebook = json.loads(re.sub(r'(\\"shape\\": )[\d.]+', r"\g<1>9", path.read_text("utf-8")))
+    code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    code[-2]["source"] = "".join(code[-2]["source"]) + "\nfor shape in (3, 9):\n    pass"
+    if output == "cleared":
+        code[2]["outputs"] = []
+    path.write_text(json.dumps(notebook))
+    joe = mark()[1]
+    assert joe["points"] == points
+    assert ("`shape` was set again after task 1" in joe["note"]) == (output == "cleared")

@@ -19,6 +19,7 @@ from paretogof_lite.publishing import notebooks
 
 OLD = Path(__file__).parents[1] / "reference/format_1/course"  # Release 1.0.0, with --seed 5.
 SECOND = Path(__file__).parents[1] / "reference/780e0cc/course"  # Also with --seed 5.
+THIRD = Path(__file__).parents[1] / "reference/af059c0/course"  # The same seed again.
 NAMES = ["Åsa O'Neil", "../../up", '=1+1"; raise SystemExit #', "a/b", "a b", "{x}\\"]
 
 
@@ -127,6 +128,14 @@ def test_a_folder_with_a_key_of_format_2_keeps_its_law_in_task_5(tmp_path):
     pd.testing.assert_frame_equal(new[old.columns][:-1], old, check_exact=True)
     assert set(new["lognormal_z"]) == {0.5}
     assert json.loads((tmp_path / "instructor/handouts.json").read_text())["format_version"] == 2
+
+
+def test_a_folder_with_a_key_of_format_3_keeps_its_key_to_the_byte(tmp_path):
+    shutil.copytree(THIRD / "instructor", tmp_path / "instructor")
+    (tmp_path / "late.txt").write_text("Late Comer")
+    assert write_handouts(tmp_path, tmp_path / "late.txt")[1] == []
+    key = "instructor/key.csv"
+    assert (tmp_path / key).read_bytes().startswith((THIRD / key).read_bytes())
 
 
 def test_no_two_students_share_a_file_name():

@@ -23,16 +23,23 @@ pytestmark = pytest.mark.slow
 OLD = Path(__file__).parents[1] / "reference/format_1/course"  # The same names and seed.
 RIGHT, PARTLY, EMPTY = NAMES = ["Åsa O'Neil", "Smith, John", "=1+1"]
 MARKUP = "<script>alert(1)</script> & <img src=x onerror=alert(1)>"
-SLIPS = """
-shape += 1
-mean_excess = (tail[tail >= v] - v).mean()
-one_in_200 = threshold * 200 ** (total / n_tail)
-"""
+SLIPS = {
+    1: "shape += 1",
+    2: "mean_excess = (tail[tail >= v] - v).mean()",
+    4: "one_in_200 = threshold * 200 ** (total / n_tail)",
+}
 
 
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return {row["student"].removeprefix("'"): row for row in csv.DictReader(file)}
+
+
+def add_code(notebook, lines):
+    """At the end of the answer cell of some tasks."""
+    cells = [cell for cell in notebook["cells"] if tagged(cell, "answer")]
+    for task, line in lines.items():
+        cells[task - 1]["source"] += f"\n{line}"
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +65,7 @@ def executed(course, files):
                 cell["source"] = solved["source"]
         if name == PARTLY:
             notebook["cells"][-3]["source"] = MARKUP
-            notebook["cells"][-4]["source"] += SLIPS
+            add_code(notebook, SLIPS)
         done[name] = execute("assignment", notebook, {})
     return done
 
@@ -189,6 +196,7 @@ def test_answers_outlive_an_error_that_stops_the_run(mark, executed):
 def test_after_a_restart_new_answers_replace_old_ones_and_the_rest_stay(mark, executed):
     again = unrun(executed[PARTLY])
     end = [tagged(cell, "answer") for cell in again["cells"]].index(True) + 1
+    again["cells"][end - 1]["source"] = executed[RIGHT]["cells"][end - 1]["source"]
     again["cells"] = run_all(again | {"cells": again["cells"][:end]})["cells"]
     again["cells"] += executed[PARTLY]["cells"][end:]
     assert mark({"a.ipynb": again})[PARTLY]["points"] == "8"  # The shape is right now.
@@ -211,10 +219,64 @@ def test_nothing_is_executed(mark, course, files, tmp_path):
     ],
 )
 @pytest.mark.parametrize("old_key", [True, False])
-def test_edited_data(mark, executed, course, old, new, old_key):
+def test_changed_data_earn_a_note(mark, executed, course, old, new, old_key):
     key = (OLD if old_key else course) / "instructor/key.csv"
     rows = mark({"a.ipynb": edited(executed[RIGHT], old, new)}, key=key)
-    assert outcomes(rows)[0] == ("edited data", "0")
+    # The first key has no mean excess, so that answer needs the claims as they were issued.
+    points = "10" if old_key and "data" not in old else "12"
+    assert outcomes(rows)[0] == ("marked", points)
+    assert "`threshold` was changed" in rows[RIGHT]["note"]
+
+
+def with_code(notebook, lines):
+    notebook = unrun(notebook)
+    add_code(notebook, lines)
+    return run_all(notebook)
+
+
+@pytest.mark.parametrize(
+    ("additions", "note"),
+    [
+        (
+            {5: "for pvalue in (0.3, 0.9):\n    for shape in (2.5, 7):\n        rejected = False"},
+            "",
+        ),
+        ({2: "print('For the marker: the plots are above.')\nprint('For the marker: 3')"}, ""),
+        ({1: "claims = sorted(claims)"}, "was changed"),
+        ({1: "claims = x[x > threshold]"}, "was changed"),
+    ],
+)
+def test_correct_work_gets_full_marks(mark, executed, additions, note):
+    rows = mark({"a.ipynb": with_code(executed[RIGHT], additions)})
+    assert outcomes(rows)[0] == ("marked", "12")
+    assert note in rows[RIGHT]["note"] and bool(note) == bool(rows[RIGHT]["note"])
+
+
+def test_an_answer_mended_after_its_task_is_left_to_the_lecturer(mark, executed):
+    row = mark({"a.ipynb": with_code(executed[RIGHT], {3: "pvalue += 0.5", 5: "pvalue -= 0.5"})})
+    assert row[RIGHT]["points"] == "11"
+    assert row[RIGHT]["note"] == "`pvalue` was wrong at the end of task 3, and right later."
+
+
+@pytest.mark.parametrize("data", ["as issued", "changed"])
+def test_a_classmates_outputs_under_ones_own_data_earn_nothing(mark, executed, data):
+    copied = copy.deepcopy(executed[RIGHT])
+    copied["cells"][1] = executed[EMPTY]["cells"][1]
+    if data == "changed":
+        copied = edited(copied, '\\"data\\": \\"data-', '\\"data\\": \\"data-0')
+    rows = mark({"a.ipynb": copied})
+    assert outcomes(rows)[2] == ("foreign", "0") and RIGHT in rows[EMPTY]["note"]
+
+
+def test_a_deleted_cell_of_data_costs_nothing(mark, executed):
+    cells = [cell for cell in executed[PARTLY]["cells"] if not tagged(cell, "parameters")]
+    assert outcomes(mark({"a.ipynb": {"cells": cells}}))[1] == ("marked", "7")
+
+
+def test_a_record_of_a_later_version_is_not_guessed_at(mark, executed, files):
+    later = edited(executed[RIGHT], 'format_version\\": 2', 'format_version\\": 99')
+    row = mark({files[RIGHT]: later})[RIGHT]
+    assert row["status"] == "broken" and "newer version" in row["note"]
 
 
 def test_a_classmates_notebook_earns_nothing(mark, executed, files, tmp_path):
@@ -271,9 +333,10 @@ def test_earlier_marks_and_the_key_are_safe(mark, executed, course, run, tmp_pat
     assert outcomes(mark({}, "--force"))[0] == ("marked", "12")
 
 
-def test_an_assignment_of_format_2_runs_on_this_package(tmp_path, run):
-    second = OLD.parents[1] / "780e0cc/course"
-    notebook = run_all(unrun(notebooks.read(second / "submissions/finished.json")))
+@pytest.mark.parametrize(("release", "file"), [("780e0cc", "finished"), ("af059c0", "sorted")])
+def test_a_released_assignment_runs_on_this_package(tmp_path, run, release, file):
+    second = OLD.parents[1] / release / "course"
+    notebook = run_all(unrun(notebooks.read(second / f"submissions/{file}.json")))
     (tmp_path / "a.ipynb").write_text(json.dumps(notebook))
     run("mark", tmp_path, "--key", second / "instructor/key.csv", "-o", tmp_path / "marks.csv")
-    assert outcomes(rows_of(tmp_path / "marks.csv")) == [("missing", "0"), ("marked", "12")]
+    assert outcomes(rows_of(tmp_path / "marks.csv"))[:2] == [("missing", "0"), ("marked", "12")]
