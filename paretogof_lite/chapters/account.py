@@ -6,14 +6,16 @@ from ..inference.record import missing_codes
 from ..models.pareto import MANY_NEGATIVE
 from ..reading.recorded import Recorded
 
+_NEGATED = (
+    "The values were negated. Every amount here, the threshold too, is minus the amount in the "
+    "file: 5 here stands for -5 there, and 'above' means further below."
+)
+
 
 def account_of(source: Recorded) -> tuple[list[str], str, list[str]]:
     """What a change of sign means, if there was one; a line on what was read; and notes."""
     table, data, notes = source.table, source.data, list(source.notes)
-    sign = [
-        "The values were negated. Every amount here, the threshold too, is minus the amount in the "
-        "file: 5 here stands for -5 there, and 'above' means further below."
-    ]
+    sign = [_NEGATED] if source.negated else []
     negative = np.mean((data.values < 0) & ~np.isin(data.values, missing_codes(data)))
     if negative >= MANY_NEGATIVE and not (source.negated or data.is_partial):
         notes.append(
@@ -25,4 +27,4 @@ def account_of(source: Recorded) -> tuple[list[str], str, list[str]]:
         f"Read {data.size:,} values from '{table.name}'{rows}; "
         f"{table.n_missing:,} empty or NA cell(s) skipped."
     )
-    return sign * source.negated, read, notes
+    return sign, read, notes

@@ -154,7 +154,9 @@ def quote(cell: str) -> str:
 
 def listing(items: Iterable[object], most: int = 20) -> str:
     texts = list(map(str, items))
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
+    if len(texts) <= most:
+        return ", ".join(texts)
+    return f"{', '.join(texts[:most])} and {len(texts) - most} more"
 
 
 def skipping(*lines: int, verb: str = "skip") -> str:
@@ -173,10 +175,14 @@ def present(rows: list[Row], i: int) -> list[str]:
 
 
 def numeric_columns(rows: list[Row]) -> list[int]:
-    # A low bar, so that a column spoilt by text still counts as a choice.
-    columns = (present(rows, i) for i in range(max(len(cells) for _, cells in rows)))
-    samples = (cells[:: len(cells) // 50 + 1] for cells in columns)
-    return [i for i, c in enumerate(samples) if c and 4 * sum(map(is_numeric, c)) >= len(c)]
+    """A quarter of numbers will do, so that a column spoilt by text still counts as a choice."""
+    found = []
+    for i in range(max(len(cells) for _, cells in rows)):
+        cells = present(rows, i)
+        sample = cells[:: len(cells) // 50 + 1]
+        if sample and 4 * sum(map(is_numeric, sample)) >= len(sample):
+            found.append(i)
+    return found
 
 
 def usual_width(rows: list[Row]) -> int:

@@ -44,61 +44,84 @@ def _plain_header(head: list[Row], column: str | None) -> int:
     if not numeric:
         return head[0][0]
 
-    def is_header(cells: list[str]) -> bool:
-        own = [cells[i].strip() for i in numeric if i < len(cells)]
-        if values := list(filter(is_value, own)):
-            words = [c for c in own if c not in values and not is_missing(c)]
-            return bool(words) and all(is_year(c) for c in values)
-        return not any(map(is_numeric, cells)) and not all(map(is_missing, cells))
-
-    # Candidates lie above the first value, or are fuller than every row above them.
-    found: list[Row] = []
-    fullest, started = 0, False
-    for line, cells in head[:_TOP]:
-        remark = cells[0].startswith("# ") or cells[0].rstrip().endswith(":")
-        if is_header(cells) and (not started or filled(cells) > fullest):
-            found.append((line, cells))
-        elif not remark and any(map(is_numeric, cells)):
-            started = True
-        fullest = fullest if remark and not started else max(fullest, filled(cells))
-    if column is not None:
-        position = column.strip().isdecimal() and int(column) <= max(len(c) for _, c in head)
+    found = _candidates(head[:_TOP], numeric)
+    if column is not None and not _is_position(column, head):
         # A header with numbers for names passes for the first row of data.
-        first = [row for row in head[:_TOP] if any(map(is_numeric, row[1]))][:1]
-        named = [row for row in found + first if fold(column) in map(fold, row[1])]
-        if named and not position:
+        first_data = [row for row in head[:_TOP] if any(map(is_numeric, row[1]))][:1]
+        named = [row for row in found + first_data if fold(column) in map(fold, row[1])]
+        if named:
             return max(named, key=lambda row: filled(row[1]))[0]
-    if not found:
-        return 0
-    most = max(filled(cells) for _, cells in found)
-    found = [row for row in found if filled(row[1]) == most]
-    if most == 1:
-        return found[-1][0]
+    return _fullest(found) if found else 0
+
+
+def _is_position(column: str, head: list[Row]) -> bool:
+    return column.strip().isdecimal() and int(column) <= max(len(cells) for _, cells in head)
+
+
+def _may_be_header(cells: list[str], numeric: list[int]) -> bool:
+    """It has no numbers, or only years among words above the `numeric` columns."""
+    own = [cells[i].strip() for i in numeric if i < len(cells)]
+    if values := list(filter(is_value, own)):
+        has_words = any(cell not in values and not is_missing(cell) for cell in own)
+        return has_words and all(map(is_year, values))
+    return not any(map(is_numeric, cells)) and not all(map(is_missing, cells))
+
+
+def _candidates(rows: list[Row], numeric: list[int]) -> list[Row]:
+    """They lie above the first value, or are fuller than every row above them."""
+    found: list[Row] = []
+    fullest, in_data = 0, False
+    for line, cells in rows:
+        is_remark = cells[0].startswith("# ") or _is_caption(cells)
+        if _may_be_header(cells, numeric) and (not in_data or filled(cells) > fullest):
+            found.append((line, cells))
+        elif not is_remark and any(map(is_numeric, cells)):
+            in_data = True
+        if in_data or not is_remark:
+            fullest = max(fullest, filled(cells))
+    return found
+
+
+def _is_caption(cells: list[str]) -> bool:
+    return cells[0].rstrip().endswith(":")
+
+
+def _fullest(candidates: list[Row]) -> int:
+    """The line of the last candidate that has the most names."""
+    most = max(filled(cells) for _, cells in candidates)
+    rivals = [row for row in candidates if filled(row[1]) == most]
+    lines = [line for line, cells in rivals if not _is_caption(cells)]
+    if most == 1 or not lines:
+        return rivals[-1][0]
     # Of adjacent rivals take the first: the next then stops the read as text, and is not lost.
-    lines = [n for n, cells in found if not cells[0].rstrip().endswith(":")] or [found[-1][0]]
-    return max(n for n in lines if n - 1 not in lines)
+    return max(line for line in lines if line - 1 not in lines)
 
 
 def names_of(cells: list[str], data: list[Row], delimiter: str) -> list[str]:
     """The header's cells, cut anew if it has a comment sign or another delimiter than the data."""
     usual = usual_width(data)
-    if (
-        delimiter
-        and re.fullmatch(r"[#%/!;]+ *", cells[0])
-        and (len(cells) > usual or (delimiter == " " and len(cells) < usual))
-    ):
+    is_sign = bool(delimiter and re.fullmatch(r"[#%/!;]+ *", cells[0]))
+    if is_sign and (len(cells) > usual or (delimiter == " " and len(cells) < usual)):
         cells = cells[1:] or cells
     if delimiter and len(cells) != usual and (len(cells) == 1 or delimiter == " "):
-        text = " ".join(cells).strip("# ")
-        cuts = [
-            re.split(r"[,;|\t]", text),
-            re.split(r"\s{2,}", text),
-            re.split(r"\s+(?![(\[])", text),
-        ]
-        width = usual - all(not row[-1].strip() for _, row in data)
-        cells = next((cut for cut in cuts if len(cut) == width), cells)
-    names = [" ".join(cell.split()).rstrip("," if delimiter == " " else "") for cell in cells]
-    return [re.sub(r"^#+ (?!of )", "", names[0]), *names[1:]]
+        cells = _cut_anew(cells, data)
+    names = [" ".join(cell.split()) for cell in cells]
+    if delimiter == " ":
+        names = [name.rstrip(",") for name in names]
+    names[0] = re.sub(r"^#+ (?!of )", "", names[0])
+    return names
+
+
+def _cut_anew(cells: list[str], data: list[Row]) -> list[str]:
+    """In the first way that gives each column a name: at marks, at wide gaps, or at any space."""
+    width = usual_width(data)
+    if not any(row[-1].strip() for _, row in data):  # each row ends with its delimiter
+        width -= 1
+    text = " ".join(cells).strip("# ")
+    for gap in r"[,;|\t]", r"\s{2,}", r"\s+(?![(\[])":
+        if len(names := re.split(gap, text)) == width:
+            return names
+    return cells
 
 
 def has_row_names(names: list[str], data: list[Row], delimiter: str) -> bool:
@@ -109,12 +132,18 @@ def has_row_names(names: list[str], data: list[Row], delimiter: str) -> bool:
         return False
     if not filled(cells[-1] for cells in rows):
         return False
-    counted = first == [str(i + (first[0] == "1")) for i in range(max(len(first), 3))]
-    if delimiter == ",":  # Or is the extra cell the rest of a number like 1,234?
-        pairs = ([",".join(pair) for pair in pairwise(cells[counted:])] for cells in rows)
-        return not any(all(map(_SPLIT_NUMBER.fullmatch, c)) for c in zip(*pairs, strict=True))
+    start = 1 if first[0] == "1" else 0
+    counted = len(first) >= 3 and first == [str(start + i) for i in range(len(first))]
+    if delimiter == ",":
+        return not _has_split_numbers([cells[1:] for cells in rows] if counted else rows)
     if delimiter == " " and not any(is_numeric(cell) for cells in rows for cell in cells[-2:]):
         # Or is it the second word of a last column of text? Then the first name fits the first cell.
         fits = re.fullmatch(r"(?i)#|n[or]?\.?|.*id|index|row|rank|number", names[0])
         return counted and not fits
     return True
+
+
+def _has_split_numbers(rows: list[list[str]]) -> bool:
+    """Whether two neighbouring columns make a number like 1,234 in every row."""
+    joined = ([",".join(pair) for pair in pairwise(cells)] for cells in rows)
+    return any(all(map(_SPLIT_NUMBER.fullmatch, column)) for column in zip(*joined, strict=True))

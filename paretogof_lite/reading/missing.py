@@ -53,15 +53,16 @@ class Missing:
 def recurring_words(cells: list[str]) -> Counter[str]:
     """The words among a column's numbers, if they look like codes: few, and one of them repeated."""
     words = Counter[str]()
-    has_numbers = False
+    numbers = 0
     for cell, times in Counter(cells).items():
         if is_infinite(cell) or is_missing(cell):
             continue
         if is_numeric(cell):
-            has_numbers = True
+            numbers += times
         elif cell.startswith("#") or not any(map(str.isdigit, cell)):  # <0.1 says something
             words[cell.strip()] += times
-    if has_numbers and 0 < len(words) <= _MOST_WORDS and max(words.values()) > 1:
+    enough_numbers = 4 * numbers >= numbers + words.total()  # as for any column of numbers
+    if enough_numbers and 0 < len(words) <= _MOST_WORDS and max(words.values()) > 1:
         return words
     return Counter()
 

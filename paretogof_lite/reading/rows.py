@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..checks import option
 from . import workbook
 from .cell_text import AGGREGATE, SEP, Row
-from .delimited import ONE_COLUMN, split
+from .delimited import split
+from .delimiters import ONE_COLUMN
 from .request import Request
 from .source import decode, load, unpack
 
@@ -41,8 +42,10 @@ def file_rows(source: str | os.PathLike[str], request: Request) -> tuple[list[st
     for name, applies in {"sheet": is_book, "delimiter": is_text, "encoding": is_text}.items():
         if getattr(request, name) is not None and not applies:
             request.notes.append(f"{option(name)} has no effect on this kind of file.")
-    if not is_text:
-        return (workbook.sheet_rows if is_book else workbook.parquet_rows)(data, request), ""
+    if is_book:
+        return workbook.sheet_rows(data, request), ""
+    if is_parquet:
+        return workbook.parquet_rows(data, request), ""
     remarks: list[str] = []
     text = decode(data, request.encoding, remarks, request.asked)
     request.notes += remarks

@@ -19,6 +19,7 @@ from .cell_text import AGGREGATE, PASSED, STORED, fold, listing, quote
 
 MAX_FILE_BYTES = 2 * 2**30  # packed or unpacked
 _BLOCK = 2**20
+_LAYERS = 3  # of packing that are taken off; an archive can be made to hold itself
 _CONTROLS = "\0\1\2\3\4" + PASSED + AGGREGATE + STORED
 _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -84,7 +85,7 @@ def load(source: str | os.PathLike[str]) -> bytes:
 
 def unpack(data: bytes, notes: list[str]) -> bytes:
     """Take off compression. A zip that is left is a workbook."""
-    for _ in range(3):  # an archive can be made to hold itself
+    for _ in range(_LAYERS):
         with opening("archive or workbook"):
             if packer := next((p for start, p in _PACKERS.items() if re.match(start, data)), None):
                 data = _read(packer(io.BytesIO(data)), "The unpacked file")
@@ -102,7 +103,8 @@ def unpack(data: bytes, notes: list[str]) -> bytes:
 def _member(names: list[str]) -> str:
     names = [name for name in names if not re.search(r"/$|(^|/)(\.[^./]|__MACOSX)", name)]
     tables = [name for name in names if not re.search(r"(?i)readme|licen[cs]e|\.(md|pdf)$", name)]
-    if len(tables := tables or names) != 1:
+    tables = tables or names
+    if len(tables) != 1:
         held = listing(map(quote, tables)) or "nothing"
         raise Refused(f"The archive holds {held}. Unpack it, and name one file.")
     return tables[0]
@@ -111,18 +113,12 @@ def _member(names: list[str]) -> str:
 def decode(data: bytes, encoding: str | None, notes: list[str], asked: Sequence[str] = ()) -> str:
     """The text, with line feeds. The names `asked` for guide a guess, which goes into `notes`."""
     flag = option("encoding")
-    found = json.detect_encoding(data)  # these three names mean that there is a byte-order mark
-    marked = found if found in ("utf-8-sig", "utf-16", "utf-32") else ""
+    marked = _byte_order_mark(data)
     if encoding is not None:
-        try:
-            "a".encode(encoding)
-        except (LookupError, ValueError):
-            raise ValueError(f"{flag} takes a name like cp1252, not {encoding!r}.") from None
+        _check_encoding(encoding)
         if marked and not codecs.lookup(encoding).name.startswith(marked[:5]):
             notes.append(f"Followed the file's byte-order mark ({marked}), not {flag}.")
-    name = marked or encoding or "utf-8"
-    if not (marked or encoding) and data[:1000].count(0) * 4 > len(data[:1000]):
-        name = "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
+    name = marked or encoding or _unmarked_unicode(data)
     try:
         text = data.decode(name)
     except UnicodeError:
@@ -131,16 +127,43 @@ def decode(data: bytes, encoding: str | None, notes: list[str], asked: Sequence[
         name = marked or _code_page(data, asked)
         text = data.decode(name, "replace")  # a replaced byte turns a number into text
         notes.append(f"The file is not valid UTF-8; read it as {name} ({flag} overrides).")
+    text = _without_controls(text)
+    # A DOS end-of-file mark, and line ends that were translated for Windows once or twice.
+    return re.sub("\r(\r?\n)?", "\n", text.removesuffix("\x1a"))
+
+
+def _byte_order_mark(data: bytes) -> str:
+    """The encoding that it names, or nothing."""
+    found = json.detect_encoding(data)  # it gives these three names only for a mark
+    return found if found in ("utf-8-sig", "utf-16", "utf-32") else ""
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise ValueError(
+            f"{option('encoding')} takes a name like cp1252, not {encoding!r}."
+        ) from None
+
+
+def _unmarked_unicode(data: bytes) -> str:
+    """In UTF-16, every other byte of a table is 0."""
+    start = data[:1000]
+    if 4 * start.count(0) <= len(start):
+        return "utf-8"
+    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+
+
+def _without_controls(text: str) -> str:
+    """A stray control character spoils only its own cell, but many mean that this is no text."""
     controls = sum(text.count(control) for control in _CONTROLS if control in text)
     if text.startswith("%PDF") or controls > 1 + len(text) / 100:
         raise ValueError(
             "This is not a text file, a workbook or a Parquet file. Save it as CSV or xlsx, "
-            f"without control characters, or name its {flag}."
+            f"without control characters, or name its {option('encoding')}."
         )
-    if controls:  # a stray one spoils only its own cell
-        text = re.sub(f"[{_CONTROLS}]", "\ufffd", text)
-    # A DOS end-of-file mark, and line ends that were translated for Windows once or twice.
-    return re.sub("\r(\r?\n)?", "\n", text.removesuffix("\x1a"))
+    return re.sub(f"[{_CONTROLS}]", "\ufffd", text) if controls else text
 
 
 def _code_page(data: bytes, asked: Sequence[str]) -> str:
@@ -148,19 +171,24 @@ def _code_page(data: bytes, asked: Sequence[str]) -> str:
     text = sample.decode("utf-8", "replace")
     if len(re.findall("[^\0-\x7f]", text)) > 4 * text.count("\ufffd"):
         return "utf-8"  # with a few stray bytes
-    for column in (column for column in asked if not column.isascii()):
+    foreign_names = [column for column in asked if not column.isascii()]
+    for column in foreign_names:
         for page in ("utf-8", *_PAGES):
             if fold(column) in fold(sample.decode(page, "replace")):
                 return page
     # Detection is poor on a few accented letters, so it is kept for other alphabets.
-    if re.search(b"[\x80-\x9f\xa1-\xff]{3}", sample):
-        from charset_normalizer import from_bytes
+    has_foreign_word = re.search(b"[\x80-\x9f\xa1-\xff]{3}", sample)
+    return (has_foreign_word and _detected_page(sample)) or "cp1252"
 
-        pages = [page for page, pair in _EVERYDAY.items() if re.sub(pair, b"", sample).isascii()]
-        # Chinese has the same bytes as Korean, where few syllables start with a double consonant.
-        korean = re.sub("[^가-힣]", "", sample.decode("cp949", "replace"))
-        if "gbk" in pages and 3 * len(re.findall("[까-낗따-띻빠-삫싸-앃]", korean)) > len(korean):
-            pages = ["gbk"]
-        if best := from_bytes(sample, cp_isolation=pages or _PAGES).best():
-            return str(best.encoding)
-    return "cp1252"
+
+def _detected_page(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    pages = [page for page, pair in _EVERYDAY.items() if re.sub(pair, b"", sample).isascii()]
+    # Chinese has the same bytes as Korean, where few syllables start with a double consonant.
+    syllables = re.sub("[^가-힣]", "", sample.decode("cp949", "replace"))
+    doubled = re.findall("[까-낗따-띻빠-삫싸-앃]", syllables)
+    if "gbk" in pages and 3 * len(doubled) > len(syllables):
+        pages = ["gbk"]
+    best = from_bytes(sample, cp_isolation=pages or _PAGES).best()
+    return str(best.encoding) if best else None

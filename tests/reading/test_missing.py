@@ -82,6 +82,6 @@ def test_the_advice_for_recurring_words_works(tmp_path):
         pg.read_column(path)
 
 
-@pytest.mark.parametrize("column", [[*X, "Ice", *X], cells("<0.1"), ["Fire", "Motor"] * 9])
+@pytest.mark.parametrize("column", [[*X, "Ice", *X], cells("<0.1"), ["Fire", "Motor"] * 9 + [7]])
 def test_other_text_is_not_called_missing(column):
     assert "--missing" not in refusal(with_dates(column), column="Flow", header_line=1)
