@@ -62,6 +62,7 @@ def test_the_gradebook_of_that_release_is_corrected_and_keeps_what_was_typed(mar
     assert column(grid, "note")[0] == "Ask about the plot. Before: points 11, task_3 1."
     assert "Kim Lee: kept your '9' in points, in place of 0" in mark.printed
     assert mark() == grid
+    assert (book.parent / "marks-answers.html").read_text("utf-8").count("Nothing written") == 10
 
 
 @pytest.mark.parametrize("edit", ["title", "capitals", "spaces", "sep", "column"])
