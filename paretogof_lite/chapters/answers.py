@@ -26,6 +26,7 @@ KINDS = {
     "power": PROBABILITY,
 }
 _LARGEST = 1e300  # Marking computes with an answer, and must not overflow.
+_recorded: set[str] = set()  # The names that have held an answer since the watch began.
 
 
 def checksum_of(threshold: Any, claims: Any) -> str:
@@ -72,6 +73,7 @@ def _watch() -> None:
     ipython = sys.modules.get("IPython")
     shell = ipython.get_ipython() if ipython else None
     if shell:
+        _recorded.clear()
         shell.events.register("post_run_cell", _after_cell)
 
 
@@ -84,9 +86,10 @@ def _after_cell(result: Any) -> None:
     if not result or not result.info.store_history or result.info.raw_cell == LAST_CELL:
         return
     record = _record(getattr(get_ipython(), "user_ns", {}), last=False)
-    given = sum(answer is not None for answer in record["answers"].values())
+    given = {name for name, answer in record["answers"].items() if answer is not None}
+    _recorded.update(given)
     if given:
-        shown = f"<small>Answers recorded so far: {given} of {len(KINDS)}.</small>"
+        shown = f"<small>Answers recorded so far: {len(_recorded)} of {len(KINDS)}.</small>"
         display({"text/plain": RECORD + json.dumps(record), "text/html": shown}, raw=True)
 
 
@@ -101,9 +104,15 @@ def _record(variables: Mapping[str, Any], last: bool) -> dict[str, Any]:
 def _problems(variables: Mapping[str, Any], record: dict[str, Any]) -> list[str]:
     problems = []
     for name, kind in KINDS.items():
-        if variables.get(name) is None:
+        if record["answers"][name] is not None:
+            continue
+        if name in _recorded:
+            problems.append(
+                f"`{name}` is no longer {kind}. That does no harm, if it was at the end of its task."
+            )
+        elif variables.get(name) is None:
             problems.append(f"`{name}` has no answer yet.")
-        elif record["answers"][name] is None:
+        else:
             problems.append(f"`{name}` must be {kind}.")
     if variables.get("checksum") not in (None, record["data"]):
         problems.append(

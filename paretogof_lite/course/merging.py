@@ -72,7 +72,7 @@ def _check_columns(sheet: Sheet) -> None:
 
 
 def _find_rows(sheet: Sheet, students: list[Cells]) -> dict[int, int]:
-    """The row of each student who has one: by the name, or by what is left if it was retyped."""
+    """The row of each student who has one: by the name, its checksum, or what is left of it."""
     rows: dict[int, int] = {}
 
     def match(of_student: Callable[[Cells], str], of_row: Callable[[int], str]) -> None:
@@ -98,7 +98,8 @@ def _find_rows(sheet: Sheet, students: list[Cells]) -> dict[int, int]:
         lambda cells: _checksum(cells["student"]),
         lambda row: _checksums(sheet, row).get("student", ""),
     )
-    match(lambda cells: _value(cells["id"]), lambda row: _value(sheet.get(row, "id")))
+    # Not by the ID: in the gradebook of another class, the same ID may be somebody else's.
+    match(lambda cells: _ascii(cells["student"]), lambda row: _ascii(sheet.get(row, "student")))
     return rows
 
 
@@ -132,7 +133,7 @@ def _enter(sheet: Sheet, row: int, marked: Cells) -> list[str]:
     else:
         typed = _presumably_typed(old, new)
         replaced = _replaced_values(old, new, typed)
-    typed = {column for column in typed if old[column].strip()}
+    typed = {column for column in typed if not _is_empty_or_garbled(old[column], new[column])}
     if _is_our_total(old, new["total"]):
         typed.discard("total")
 
@@ -184,6 +185,11 @@ def _replaced_values(old: Cells, new: Cells, typed: set[str]) -> str:
     return f"Before: {', '.join(values)}." if values else ""
 
 
+def _is_empty_or_garbled(old: str, new: str) -> bool:
+    """Saved in a code page, a cell has question marks for the letters that the page lacks."""
+    return not old.strip() or ("?" in old and _ascii(old) == _ascii(new))
+
+
 def _is_our_total(old: Cells, formula: str) -> bool:
     """A spreadsheet adjusts the formula when cells move, and saves its result in place of it."""
     total = old["total"].strip()
@@ -225,6 +231,10 @@ def _checksum(cell: str) -> str:
 
 def _text(cell: str) -> str:
     return unicodedata.normalize("NFC", from_text(cell.strip()))
+
+
+def _ascii(cell: str) -> str:
+    return _text(cell).encode("ascii", "replace").decode()
 
 
 def _value(cell: str) -> str:

@@ -252,6 +252,13 @@ def test_correct_work_gets_full_marks(mark, executed, additions, note):
     assert note in rows[RIGHT]["note"] and bool(note) == bool(rows[RIGHT]["note"])
 
 
+def test_the_last_cell_does_not_ask_again_for_a_name_that_was_reused(mark, executed):
+    notebook = with_code(executed[RIGHT], {5: "shape = x.shape"})
+    said = notebook["cells"][-1]["outputs"][0]["text"]
+    assert "`shape` is no longer one positive number. That does no harm" in said
+    assert outcomes(mark({"a.ipynb": notebook}))[0] == ("marked", "12")
+
+
 def test_an_answer_mended_after_its_task_is_left_to_the_lecturer(mark, executed):
     row = mark({"a.ipynb": with_code(executed[RIGHT], {3: "pvalue += 0.5", 5: "pvalue -= 0.5"})})
     assert row[RIGHT]["points"] == "11"

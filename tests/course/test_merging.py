@@ -155,6 +155,25 @@ def test_a_total_that_was_saved_as_its_value_becomes_a_formula_again(book):
     assert summands(grid, grid[1]) == ["10", "0,5", "", "", "", ""]
 
 
+@pytest.mark.filterwarnings("ignore:marks.csv was not Unicode")
+@pytest.mark.parametrize("columns", [slice(None), slice(-1)], ids=["checksums", "none"])
+def test_a_name_that_lost_its_accents_gets_them_back(book, columns):
+    students = marks(["Łucja Gómez"], [2])
+    grid = grid_of(merge(book, students)[0])
+    type_in(grid, 1, student="?ucja Gómez", written_1="1")
+    save(book, [row[columns] for row in grid], encoding="cp1252")
+    grid = grid_of(merge(book, students)[0])
+    assert column(grid, "student") == ["Łucja Gómez"] and column(grid, "written_1") == ["1"]
+
+
+def test_another_class_with_the_same_ids_gets_none_of_the_points(book):
+    grid = marked_again(book, 2)
+    type_in(grid, 1, written_1="1")
+    save(book, grid)
+    with pytest.raises(ValueError, match="written points for 'Kim', who is not in this key"):
+        merge(book, marks(["Lee"], [2]))
+
+
 NAMES = ["Åsa Berg", "Wei, Li", "=1+1", "Kim Lee", "Late Comer"]
 TYPED = ["{}", "{},5", "très bien {}", 'said "no"; {}', "two\nlines {}", "=B1*{}", " {} ", "'{}"]
 
