@@ -151,7 +151,7 @@ def test_the_null_of_capped_cells_has_the_law_of_the_data(rng):
     assert stats.ks_2samp(of_data, bend(tail.simulate(rng, 999, tail.shape))).pvalue > 0.01
 
 
-@pytest.mark.parametrize(("flags", "warned"), [(4, False), (5, True)])
+@pytest.mark.parametrize(("flags", "warned"), [(3, False), (4, True)])
 def test_coarse_flags_matter_from_half_a_standard_error(flags, warned):
     losses = np.repeat([1.0, 2, 3], [60, 10, 4])
     x = np.append(losses, np.ones(flags))
