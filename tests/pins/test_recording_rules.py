@@ -1,5 +1,6 @@
 """How limits, deductibles, flags and times are read, on either side of each rule."""
 
+import warnings
 from datetime import timedelta
 
 import numpy as np
@@ -8,9 +9,10 @@ import pytest
 from scipy import optimize, stats
 
 import paretogof_lite as pg
-from paretogof_lite.inference.record import missing_codes
+from paretogof_lite.inference.record import missing_codes, warn_of_record
 from paretogof_lite.models.selection import select_tail
 from paretogof_lite.models.series import extremal_index
+from paretogof_lite.models.timing import evenly_repeated, unexplained_gaps
 from paretogof_lite.rivals.laws import LAWS
 
 X = np.array([2.0, 3, 4, 5, 7, 9, 12, 20])
@@ -82,8 +84,17 @@ def test_what_looks_like_the_result_of_value_counts(index, counts, is_table):
         (-8, 3, [-4, -3.9], True),
         (-8, 3, [-4.1, -4], False),
         (-999, 3, [-900, -899], True),
-        (-10, 3, [0, 1.9], True),
-        (-10, 3, [0, 2], False),
+        (-10, 3, [0, 0.99], True),
+        (-10, 3, [0, 1], False),
+        (-10, 3, [0, 0.1, 0.2, 0.3, 0.4, 4, 900], True),  # Judged by five spaces,
+        (-10, 3, [0, 0.1, 0.2, 0.3, 0.4, 6, 7], False),
+        (-10, 6, [0, 0.1, 0.2, 0.3, 0.4, 4, 900], False),  # or by as many as the pile holds.
+        (9.9, 3, [0.1, 0.2], True),
+        (9, 3, [0.1, 0.2], False),
+        (999.9999, 3, [1, 2], True),
+        (999.99999, 3, [1, 2], False),
+        (999_999_999_999, 3, [1, 2], True),
+        (99, 3, [2], False),
         (0, 3, [100, 101], False),
     ],
 )
@@ -234,6 +245,79 @@ def test_an_automatic_run_leaves_as_many_episodes_as_the_index_implies():
     tail = tail_of(x, run="auto")
     assert tail.n == int(index * 16) + 1 == 7
     assert tail.episodes.run == "gaps of more than 1 row(s)"
+
+
+@pytest.mark.parametrize("outages", [1, 2, 5])
+def test_a_gap_is_unexplained_beyond_the_f_laws_thousandth(outages):
+    """A century of events, with waits whose ranked spacings are all as expected."""
+    for factor, found in ((0.6, 0), (1.6, outages)):
+        spacings = np.ones(100)
+        spacings[outages - 1] = factor * stats.f(2, 40).isf(0.001)
+        waits = np.cumsum((spacings / np.arange(1, 101))[::-1])
+        places = unexplained_gaps(2000 + np.cumsum([0, *waits]), step=1)
+        assert sorted(places) == list(range(100 - found, 100))
+
+
+@pytest.mark.parametrize(
+    ("rows", "even"),
+    [
+        ([3] * 5, True),
+        ([3] * 4, False),
+        ([1] * 50, False),
+        ([2, 3] * 100, True),  # The dispersion is 1/3,
+        ([2, 3] * 5, False),  # which so few dates may show by chance.
+        ([5, 7] * 100, True),
+        ([3, 5] * 100, False),  # Here it is 2/3.
+    ],
+)
+def test_stations_repeat_their_dates_more_evenly_than_events(rows, even):
+    assert evenly_repeated(np.repeat(2000.0 + np.arange(len(rows)), rows)) == even
+
+
+def doubts(period=1.0, **recording):
+    x = 2 + np.arange(float(len(recording["times"])))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        warn_of_record(tail_of(x, **recording), period)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+def dates(days):
+    return np.datetime64("2001-01-01") + np.array(days, int)
+
+
+def seasons(length, every=365):
+    return dates(np.add.outer(every * np.arange(10), np.arange(length)).ravel())
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"times": np.arange(2000.0, 2010), "period": 40}, ""),
+        ({"times": np.arange(2000.0, 2010), "period": 41}, "beyond the record of 10 years"),
+        ({"times": seasons(270)}, ""),
+        ({"times": seasons(260)}, "cover only 73%"),
+        ({"times": seasons(90)}, "whole length: Observations(x, years=10)."),
+        ({"times": seasons(90)}, f"the level with Observations(x, years={900 / 365.25:.3g})."),
+        ({"times": seasons(90, 730)}, f"length: Observations(x, years={6660 / 365.25:.3g})."),
+        ({"times": seasons(90), "years": 10}, ""),
+        ({"times": np.arange(3000.0, 3010)}, ""),
+        ({"times": np.arange(3001.0, 3011)}, "times like 3001 for years"),
+        ({"times": np.arange(3001.0, 3011), "years": 10}, ""),
+        ({"times": dates(np.repeat(np.arange(400), 3))}, "about 3 rows for each"),
+    ],
+)
+def test_doubts_about_a_record(options, words):
+    found = doubts(**options)
+    assert words in found and bool(found) == bool(words)
+
+
+def test_an_outage_is_named_with_its_dates_and_the_years_without_it(rng):
+    days = np.sort(rng.choice(3650, 200, replace=False))
+    days[100:] += 2000
+    gap, times = days[100] - days[99] - 1, dates(days)
+    found = doubts(times=times)
+    assert f"gap of {gap / 365.25:.3g} years, from {times[99]} to {times[100]}, which" in found
+    assert f"years={(np.ptp(days) + 1 - gap) / 365.25:.3g})" in found
 
 
 @pytest.mark.parametrize("key", LAWS)
