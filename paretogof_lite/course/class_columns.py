@@ -1,7 +1,7 @@
 """Which columns of a class list hold the name, and which the ID."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from ..checks import option, typed
 from .tables import plain
 
 Columns = dict[int, tuple[str, ...]]  # Those that hold anything, by their place.
+Student = tuple[str, str]  # A name and an ID, which may be empty.
 ID = re.compile(r"\S*[\d@]\S*")
 NAME_ROLES = {"first", "last", "name"}
 # Headings, as `plain` spells them. They only spare a question: names under any other heading stop
@@ -32,17 +33,33 @@ _NO_NAMES = re.compile(
 _NAME_LIKE = re.compile(r"(?![A-Za-z]$)(?=.*[^\W\d_])[^\d@]+")
 
 
+class Layout(NamedTuple):
+    """What the options of `handouts` say of the class list."""
+
+    name_columns: Sequence[str] = ()
+    id_column: str | None = None
+    sheet: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    skip_lines: Collection[int] = ()
+    keep_lines: Collection[int] = ()
+
+    @property
+    def named_columns(self) -> list[str]:
+        return [column for column in (*self.name_columns, self.id_column) if column]
+
+
 class NameColumns(NamedTuple):
     name_parts: list[int]  # In the order in which they make up the name.
     ids: list[int]  # Those that could be the ID, the likeliest first.
 
-    def students(self, columns: Columns, known: Mapping[str, str]) -> list[tuple[str, str]]:
+    def students(self, columns: Columns, known: Mapping[str, str]) -> list[Student]:
         """Each row's name and ID. The IDs are those of earlier runs, or tell namesakes apart."""
         names = _names(columns, self.name_parts)
         choices = [list(zip(names, columns[place], strict=True)) for place in self.ids]
         earlier_ids = set(known.values()) - {""}
 
-        def merit(students: list[tuple[str, str]]) -> tuple[int, bool]:
+        def merit(students: list[Student]) -> tuple[int, bool]:
             return len(set(students)), any(id_ in earlier_ids for _, id_ in students)
 
         return max(choices, key=merit, default=[(name, "") for name in names])
@@ -64,12 +81,7 @@ def joined(cells: Sequence[str]) -> str:
 
 
 def choose_columns(
-    header: list[str],
-    columns: Columns,
-    name_columns: Sequence[str],
-    id_column: str | None,
-    known: Mapping[str, str],
-    path: Path,
+    header: list[str], columns: Columns, layout: Layout, known: Mapping[str, str], path: Path
 ) -> NameColumns:
     headings = {place: header[place] if header else "" for place in columns}
     held = ", ".join(
@@ -85,15 +97,18 @@ def choose_columns(
 
     roles = _roles(headings, columns)
     headed_parts = _headed_name_parts(roles)
-    ids = [find(id_column)] if id_column else _id_columns(roles, columns, bool(headed_parts))
+    if layout.id_column:
+        ids = [find(layout.id_column)]
+    else:
+        ids = _id_columns(roles, columns, name_is_headed=bool(headed_parts))
     unexplained = [
         place
         for place, cells in columns.items()
         if not roles[place] and place not in ids and not could_be_ids(cells)
     ]
 
-    if name_columns:
-        parts = [find(column) for column in name_columns]
+    if layout.name_columns:
+        parts = [find(column) for column in layout.name_columns]
         clear = True
     elif headed_parts:
         parts = headed_parts

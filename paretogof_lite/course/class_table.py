@@ -11,7 +11,7 @@ from pathlib import Path
 from ..checks import ParetoWarning
 from ..reading.cell_text import Row
 from ..reading.rows import Rows, read_rows
-from .class_columns import ID, NAME_ROLES, Columns, could_be_ids, joined, role_of
+from .class_columns import ID, NAME_ROLES, Columns, Layout, could_be_ids, joined, role_of
 from .code_pages import code_page
 from .tables import DELIMITERS, plain
 
@@ -46,20 +46,11 @@ class ClassTable:
         return not self.filled_lines.issuperset(range(min(line, other), max(line, other)))
 
 
-def read_class_table(
-    path: Path,
-    known: Collection[str],
-    asked: Sequence[str],
-    *,
-    encoding: str | None,
-    sheet: str | None,
-    delimiter: str | None,
-    skip_lines: Collection[int],
-    keep_lines: Collection[int],
-) -> ClassTable:
-    """``known`` are the students of earlier runs, and ``asked`` the columns that options name."""
-    all_rows = _rows(path, known, asked, encoding, sheet, delimiter)
-    rows = [(line, cells) for line, cells in all_rows if line not in skip_lines]
+def read_class_table(path: Path, known: Collection[str], layout: Layout) -> ClassTable:
+    """``known`` are the students of earlier runs."""
+    asked = layout.named_columns
+    all_rows = _rows(path, known, layout)
+    rows = [(line, cells) for line, cells in all_rows if line not in layout.skip_lines]
     start = _first_student([cells for _, cells in rows], asked, known)
     header = rows[start - 1][1] if start else []
 
@@ -71,7 +62,7 @@ def read_class_table(
 
     body = {}
     for line, cells in rows[start:]:
-        if _is_added(cells, header) and line not in keep_lines:
+        if _is_added(cells, header) and line not in layout.keep_lines:
             warn(f"Left out line {line}, {cells[0]!r}, which is no student.")
         elif header and any(cells[len(header) :]):
             raise ValueError(
@@ -87,14 +78,8 @@ def warn(text: str) -> None:
     warnings.warn(text, ParetoWarning, stacklevel=2)
 
 
-def _rows(
-    path: Path,
-    known: Collection[str],
-    asked: Sequence[str],
-    encoding: str | None,
-    sheet: str | None,
-    delimiter: str | None,
-) -> list[Row]:
+def _rows(path: Path, known: Collection[str], layout: Layout) -> list[Row]:
+    encoding, sheet, delimiter = layout.encoding, layout.sheet, layout.delimiter
     read: Reader = partial(read_rows, path, encoding=encoding, sheet=sheet, delimiter=delimiter)
     if not path.is_file():  # A pipe can be read only once.
         return _with_warnings(read())
@@ -112,8 +97,8 @@ def _rows(
     if delimiter:
         return rows
     if not table.delimiter:
-        return _split_below_titles(rows, read, known, asked) or rows
-    if asked:
+        return _split_below_titles(rows, read, known, layout.named_columns) or rows
+    if layout.named_columns:
         return rows
     return _whole_lines(table, read, known) or rows
 
