@@ -121,12 +121,32 @@ def _others(sheet: Sheet, in_key: set[int]) -> list[str]:
 
 
 def _enter(sheet: Sheet, row: int, marked: Cells) -> list[str]:
-    """Returns a message for each typed grade that differs from what marking gives."""
+    """Returns what the lecturer should be told of this row."""
     old = {column: sheet.get(row, column) for column in _COLUMNS}
     # SUM has another name in other languages.
     new = marked | {"total": "=" + "+".join(sheet.address(row, column) for column in _SUMMED)}
-
     checksums = _checksums(sheet, row)
+    typed, replaced = _typed_cells(old, new, checksums)
+
+    for column in _MARKED:
+        if column not in typed:
+            sheet.put(row, column, as_text(new[column]))
+    if "total" not in typed:
+        sheet.put(row, "total", new["total"])
+    _add_to_note(sheet, row, new["note"])
+
+    messages = _disagreements(old, new, typed)
+    if replaced:
+        _add_to_note(sheet, row, f"Before: {replaced}.")
+        typed.add("note")
+        messages.append(f"{new['student']}: replaced {replaced}; type back any that was yours")
+    if checksums or not old["checksums"].strip():
+        sheet.put(row, "checksums", _checksums_of(new, typed))
+    return messages
+
+
+def _typed_cells(old: Cells, new: Cells, checksums: Cells) -> tuple[set[str], str]:
+    """Their columns, and a list of the values that are only presumed not to be typed."""
     if checksums.get("student") == _checksum(new["student"]):
         typed = {column for column in _CHECKED if _checksum(old[column]) != checksums[column]}
         replaced = ""
@@ -136,18 +156,10 @@ def _enter(sheet: Sheet, row: int, marked: Cells) -> list[str]:
     typed = {column for column in typed if not _is_empty_or_garbled(old[column], new[column])}
     if _is_our_total(old, new["total"]):
         typed.discard("total")
+    return typed, replaced
 
-    for column in _MARKED:
-        if column not in typed:
-            sheet.put(row, column, as_text(new[column]))
-    if "total" not in typed:
-        sheet.put(row, "total", new["total"])
-    _add_to_note(sheet, row, [new["note"], replaced])
-    if replaced:
-        typed.add("note")
-    if checksums or not old["checksums"].strip():
-        sheet.put(row, "checksums", _checksums_of(new, typed))
 
+def _disagreements(old: Cells, new: Cells, typed: set[str]) -> list[str]:
     return [
         f"{new['student']}: kept your {old[column]!r} in {column}, in place of {new[column]}"
         for column in _GRADES
@@ -182,7 +194,7 @@ def _replaced_values(old: Cells, new: Cells, typed: set[str]) -> str:
         and column not in typed
         and _value(old[column]) != _value(new[column])
     ]
-    return f"Before: {', '.join(values)}." if values else ""
+    return ", ".join(values)
 
 
 def _is_empty_or_garbled(old: str, new: str) -> bool:
@@ -198,11 +210,10 @@ def _is_our_total(old: Cells, formula: str) -> bool:
     return math.isclose(_number(total), sum(_number(old[column]) for column in _SUMMED))
 
 
-def _add_to_note(sheet: Sheet, row: int, texts: list[str]) -> None:
-    for text in texts:
-        note = sheet.get(row, "note")
-        if text not in note:
-            sheet.put(row, "note", f"{note} {text}" if note else as_text(text))
+def _add_to_note(sheet: Sheet, row: int, text: str) -> None:
+    note = sheet.get(row, "note")
+    if text not in note:
+        sheet.put(row, "note", f"{note} {text}" if note else as_text(text))
 
 
 def _checksums(sheet: Sheet, row: int) -> Cells:

@@ -60,6 +60,7 @@ def test_the_gradebook_of_that_release_is_corrected_and_keeps_what_was_typed(mar
     assert column(grid, "status") == ["marked", "marked", "on paper"]
     assert column(grid, "written_2") == ["1.5", "", ""]
     assert column(grid, "note")[0] == "Ask about the plot. Before: points 11, task_3 1."
+    assert "Åsa Berg: replaced points 11, task_3 1; type back" in mark.printed
     assert "Kim Lee: kept your '9' in points, in place of 0" in mark.printed
     assert mark() == grid
     assert (book.parent / "marks-answers.html").read_text("utf-8").count("Nothing written") == 10
