@@ -13,10 +13,13 @@ def _same(old: str, new: str, names: str) -> dict[str, str]:
 
 
 _GPD, _FIGURES, _STUDIES = "models.gpd", "chapters.figures", "chapters.studies"
-_DIAGNOSTICS = "_retired chapters.findings inference.plots"
-_EXPERIMENTS = f"_retired {_STUDIES}.threshold_study {_STUDIES}.table_8"
+_DIAGNOSTICS = "_retired.simulations chapters.findings inference.plots"
+_EXPERIMENTS = f"_retired.simulations {_STUDIES}.threshold_study {_STUDIES}.table_8"
 _CAVEATS = "inference.clusters inference.remedies inference.assumptions"
 _SCAN = "inference.grid inference.scan"
+_OLD_FIGURES = "_retired.old_figures"
+_RECORDING_PLOTS = f"{_OLD_FIGURES} {_FIGURES}.claim_plots"
+_PLOTS = ("data", "law", "price", "study")
 _TOPICS = ("capped", "counts", "danish", "gpd", "rivals", "rounding")
 
 # Each old module, and the modules that hold its names now. Where two have a name, the last counts.
@@ -58,11 +61,10 @@ MOVED = {
     "montecarlo.calibration": "paper.pvalues",
     "presentation": "",
     **_same("presentation", "chapters", "answers display findings selfcheck"),
-    **_same("presentation", _FIGURES, "claim_plots gpd_plots price_plots recording_plots style"),
-    **{
-        f"presentation.{name}": f"_retired {_FIGURES}.{name}"
-        for name in ("data_plots", "law_plots", "paper_tables", "study_plots")
-    },
+    **_same("presentation", _FIGURES, "claim_plots gpd_plots style"),
+    **{f"presentation.{name}_plots": f"{_OLD_FIGURES} {_FIGURES}.{name}_plots" for name in _PLOTS},
+    "presentation.recording_plots": _RECORDING_PLOTS,
+    "presentation.paper_tables": f"_retired.sentences {_FIGURES}.paper_tables",
     "presentation.explorer": f"{_FIGURES}.power_explorer",
     **_same("publishing", "course", "assignments handouts"),
     "publishing.course": "course",
@@ -77,6 +79,8 @@ MOVED = {
     "study.topics": "",
     **{f"study.topics.{name}": f"{_STUDIES}.{name}_study" for name in _TOPICS},
     "study.topics.thresholds": f"{_STUDIES}.threshold_study",
+    # From the commit af059c0.
+    f"{_FIGURES}.recording_plots": _RECORDING_PLOTS,
 }
 # Each old name, in the module that has it under a new one.
 RENAMED = {
@@ -88,6 +92,18 @@ RENAMED = {
     "other_laws": "misspecifications",
     "recording_faults": "artefacts",
 }
+# What ``notebook.figures`` still offers, though no chapter calls it.
+RETIRED_FIGURES = (
+    "convergence count_frequencies curves linearization normal_qq null_laws ours_against_paper "
+    "picked_fits ranked_claims seasons spliced_scan survival_curves two_fits"
+)
+
+
+def retired_figure(name: str) -> object:
+    """The ``__getattr__`` of the modules that had these figures."""
+    if name not in RETIRED_FIGURES.split():
+        raise AttributeError(f"The book's figures have no {name!r}.")
+    return getattr(import_module(f".{_OLD_FIGURES}", __package__), name)
 
 
 class _OldPaths(MetaPathFinder, Loader):

@@ -106,6 +106,21 @@ def test_names_of_the_notebooks_with_two_imports(name):
     assert attrgetter(name)(pg) is not None
 
 
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("law", "curves"),
+        ("data", "seasons"),
+        ("study", "ours_against_paper"),
+        ("recording", "two_fits"),
+    ],
+)
+def test_a_retired_figure_is_still_in_its_module(module, name):
+    plots = import_module(f"paretogof_lite.chapters.figures.{module}_plots")
+    assert getattr(plots, name).__name__ == name
+    assert not hasattr(plots, "no_such_figure")
+
+
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_a_notebook_keeps_its_parameters_and_their_defaults(name):
     today = notebooks.parameter_values(notebooks.read(notebooks.sources()[name]))

@@ -1,6 +1,7 @@
-"""First looks at a portfolio of claims, before any Pareto fit."""
+"""Figures of a portfolio of claims."""
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -38,4 +39,31 @@ def shares_above(losses: Floats, survival: Callable[[Floats], Floats], label: st
     log_axis(logs, "x")
     log_axis(logs, "y")
     legend_below(made, plain)
+    return made
+
+
+def time_at_risk() -> Figure:
+    alt = (
+        "Five claims as lines over their time at risk. Two start late, at a deductible, and two "
+        "end in an arrow. The three known losses cut the time into four bands."
+    )
+    made, axes = figure(alt, height=2.6)
+    claims = [  # A name, where it enters and leaves, and whether its loss is known.
+        ("plain", 0, 0.5, True),
+        ("open", 0, 0.8, False),
+        ("deductible", 0.3, 1.2, True),
+        ("plain ", 0, 1.7, True),  # The space gives it a row of its own.
+        ("deductible, capped", 0.7, 2.0, False),
+    ]
+    for name, start, end, known in claims:
+        marker = "o" if known else ">"
+        axes.plot([start, end], [name, name], color="0.15", marker=marker, markevery=[1])
+    known_ends = [end for _, _, end, known in claims if known]
+    last_end = max(end for _, _, end, _ in claims)
+    for band, (left, right) in enumerate(pairwise([0, *known_ends, last_end]), 1):
+        shade = 0.2 if band % 2 else 0.07
+        axes.axvspan(left, right, color=BLUE, alpha=shade, linewidth=0)
+        axes.text((left + right) / 2, -0.55, f"$s_{band}$", ha="center", size=12)
+    axes.set(xlabel="t = log(loss / threshold)", ylim=(4.5, -1.2))
+    axes.grid(False)
     return made

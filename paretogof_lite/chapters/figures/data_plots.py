@@ -8,18 +8,23 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from scipy.special import betaincinv, gammaincinv
 
+from ..._moved import retired_figure
 from ...checks import Floats
 from ...inference.method import LEVEL
 from ...inference.plots import DOTS, draw_scan, draw_survival, hill_estimates, mean_excess, thinned
 from ...models.tail import Tail
 from ...paper.sample import ESTIMATORS, Sample
-from .style import BLUE, GREY, RED, figure, guide, legend_below, line, log_axis
+from .style import BLUE, RED, figure, legend_below, line, log_axis
 
 FEWEST_FOR_HILL = 5  # Fewer values give estimates off the scale.
 
 
 def box_plot(values: Floats, threshold: float, unit: str) -> Figure:
-    made, axes = figure("Box plot of all values on a log scale, with the threshold.", height=1.9)
+    alt = (
+        f"Box plot of all values on a log scale. The median is {np.median(values):.3g}, and "
+        f"{np.mean(values > threshold):.0%} lie beyond the line at the threshold."
+    )
+    made, axes = figure(alt, height=1.9)
     sns.boxplot(x=values, ax=axes, color=BLUE, fliersize=3, width=0.5, boxprops={"alpha": 0.6})
     axes.axvline(threshold, color=RED, linestyle="--", label=f"threshold {threshold:g}")
     axes.set(xlabel=unit)
@@ -30,7 +35,10 @@ def box_plot(values: Floats, threshold: float, unit: str) -> Figure:
 
 def paper_figure(tail: Tail) -> Figure:
     """The paper's Figure 1: distribution function and mean excess, with both fits."""
-    alt = "Empirical and fitted distribution functions, and the mean excess plot, of the tail."
+    alt = (
+        "Left, the tail's distribution function as steps, beside the curves of two Pareto fits. "
+        "Right, its mean excess as points, beside the rising line of each fit that has a mean."
+    )
     made, (cdf, excess) = figure(alt, 2)
     x = tail.values / tail.scale
     cdf.ecdf(x, color="0.2", label="data")
@@ -111,45 +119,15 @@ def _draw_hill(values: Floats, in_tail: int, axes: Any) -> None:
 
 
 def scan(table: pd.DataFrame, marked: float | None, parameter: str = "shape") -> Figure:
-    alt = f"The fitted {parameter} with its 95% interval, and the p-value, against the threshold."
+    rejected = (table["pvalue"] <= LEVEL).sum()
+    alt = (
+        f"Left, the fitted {parameter} against the threshold, with its 95% interval. It runs from "
+        f"{table[parameter].min():.3g} to {table[parameter].max():.3g}. Right, the p-value, which "
+        f"is at most 5% at {rejected} of the {len(table)} thresholds."
+    )
     made, panels = figure(alt, 2)
     draw_scan(panels, table, parameter, marked, LEVEL)
     return made
 
 
-def spliced_scan(table: pd.DataFrame, picked: float | None, splice: float, shape: float) -> Figure:
-    """A scan of data whose tail is known."""
-    made = scan(table, None)
-    for panel in made.axes:
-        panel.axvline(splice, color="0.1", label="where the tail begins")
-        if picked is not None:
-            panel.axvline(picked, color=RED, linestyle="--", label="threshold picked")
-    made.axes[0].axhline(shape, color=GREY, linestyle=":", label="true shape")
-    legend_below(made, made.axes[0])
-    return made
-
-
-def picked_fits(picks: pd.DataFrame, splice: float, shape: float) -> Figure:
-    alt = "The shape fitted at each picked threshold, with its 95% interval, beside the truth."
-    made, axes = figure(alt, height=2.8)
-    reach = [picks["shape"] - picks["shape_low"], picks["shape_high"] - picks["shape"]]
-    axes.errorbar(picks["threshold"], picks["shape"], reach, fmt="o", color=BLUE, capsize=3)
-    axes.axvline(splice, color=GREY, linewidth=1, linestyle="--")
-    guide(axes, shape)
-    axes.set(xlabel="threshold picked", ylabel="shape")
-    return made
-
-
-def seasons(days: pd.DataFrame, threshold: float) -> Figure:
-    """``days`` has the columns ``date`` and ``pm25``."""
-    years = days.groupby(days["date"].dt.year)
-    alt = "Daily PM2.5 in each year's season, with the days above the threshold marked."
-    made, axes = figure(alt, years.ngroups, height=2.7, sharey=True, squeeze=False)
-    for panel, (year, rows) in zip(axes[0], years, strict=True):
-        readings = rows["pm25"].reset_index(drop=True)
-        panel.plot(readings, color=GREY, linewidth=1)
-        panel.plot(readings[readings >= threshold], **DOTS | {"color": RED})
-        guide(panel, threshold)
-        panel.set(title=str(year), xlabel="day of season")
-    axes[0, 0].set_ylabel("PM2.5")
-    return made
+__getattr__ = retired_figure  # Some of the retired figures were in this module.

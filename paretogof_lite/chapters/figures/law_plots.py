@@ -7,32 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.special import ndtri
 
+from ..._moved import retired_figure
 from ...checks import Floats
 from ...paper.distributions import KnownDistribution
 from ...paper.theory import mean_residual_life
-from .style import BLUE, GREY, ORANGE, figure, guide, legend_below, line, log_axis
+from .style import BLUE, ORANGE, figure, guide, legend_below, line, log_axis
 
 HIGHEST_SHAPE = 8  # A light tail's local shape soars, and would flatten the rest of its panel.
 
 
-def survival_curves(laws: Sequence[KnownDistribution]) -> Figure:
-    made, (plain, logs) = figure("Survival functions on linear and on logarithmic axes.", 2)
-    near, far = np.linspace(1, 6, 200), np.geomspace(1, 100, 300)
-    for index, law in enumerate(laws):
-        plain.plot(near, law.survival(near), label=law.label, **line(index))
-        logs.plot(far, law.survival(far), **line(index))
-    plain.set(xlabel="x", ylabel="P(X > x)", title="Linear axes")
-    logs.set(xlabel="x", title="Logarithmic axes", ylim=(1e-5, 1.5))
-    log_axis(logs, "x")
-    log_axis(logs, "y")
-    legend_below(made, plain)
-    return made
-
-
 def residual_lives(laws: Sequence[KnownDistribution]) -> Figure:
-    made, (plain, ratio) = figure("Mean residual life m(t), and m(t)/t, against t.", 2)
+    alt = (
+        "The mean residual life m(t) of several laws, and m(t)/t. For a Pareto law alone the "
+        "first is a line through the origin, and the second is flat."
+    )
+    made, (plain, ratio) = figure(alt, 2)
     t = np.linspace(1, 10, 19)
     for index, law in enumerate(laws):
         life = mean_residual_life(law, t)
@@ -48,7 +38,10 @@ def hazards(laws: Sequence[KnownDistribution]) -> Figure:
     """A panel for each family: the hazard of log X, up to the law's 99th percentile."""
     families = list(dict.fromkeys(law.key for law in laws))
     rows = math.ceil(len(families) / 3)
-    alt = "The hazard of log X against x, with a panel for each family of alternatives."
+    alt = (
+        "The local shape against x, with a panel for each family of alternatives. A Pareto law "
+        "would be flat. A rising curve is a tail that thins faster, and a falling one slower."
+    )
     made, axes = figure(alt, 3, rows, height=1.55 * rows + 0.3, squeeze=False)
     made.set_figwidth(5.4)  # Narrow, so that its text is still legible on a phone.
     for key, panel in zip(families, axes.flat, strict=False):
@@ -74,35 +67,6 @@ def _draw_local_shapes(family: Sequence[KnownDistribution], panel: Any) -> None:
     panel.legend(handlelength=1.2, fontsize=9)
 
 
-def curves(frame: pd.DataFrame, ylabel: str, level: float | None = None, log: str = "") -> Figure:
-    """A line for each column against the index, a guide at ``level``, and log axes for ``log``."""
-    made, axes = figure(f"Line chart of {ylabel} against {frame.index.name}.")
-    for index, name in enumerate(frame):
-        axes.plot(frame[name], label=name, **line(index, marked=len(frame) < 20))
-    if level is not None:
-        guide(axes, level)
-    axes.set(xlabel=frame.index.name, ylabel=ylabel)
-    for which in log:
-        log_axis(axes, which)
-    legend_below(made, axes)
-    return made
-
-
-def convergence(draws: Mapping[str, Mapping[int, Floats]], limits: Sequence[float]) -> Figure:
-    alt = "The median and the middle 90% of the statistic against sample size, with its limit."
-    made, axes = figure(alt, len(draws), squeeze=False, sharey=True)
-    for panel, (title, by_size), limit in zip(axes[0], draws.items(), limits, strict=True):
-        low, middle, high = np.quantile(list(by_size.values()), [0.05, 0.5, 0.95], axis=1)
-        panel.fill_between(list(by_size), low, high, color=BLUE, alpha=0.2, label="middle 90%")
-        panel.plot(list(by_size), middle, label="median", **line(0, marked=True))
-        guide(panel, limit, "Δ(F)")
-        panel.set(title=title, xlabel="n")
-        log_axis(panel, "x")
-    axes[0, 0].set_ylabel(r"$\hat\Delta$")
-    legend_below(made, axes[0, 0])
-    return made
-
-
 def cancellation(t: Floats, probabilities: Floats, discrepancy: Floats) -> Figure:
     """D(t) against t, and against F(t), where its area is the departure."""
     alt = "The discrepancy against t, and against F(t) with its positive and negative areas shaded."
@@ -117,25 +81,12 @@ def cancellation(t: Floats, probabilities: Floats, discrepancy: Floats) -> Figur
     return made
 
 
-def linearization(influences: pd.DataFrame, averages: Floats, statistics: Floats) -> Figure:
-    """Influence functions against x, and each sample's statistic against its mean influence."""
-    alt = "The influence function, and a scatter plot of the statistic against its average."
-    made, (functions, scatter) = figure(alt, 2)
-    for index, name in enumerate(influences):
-        functions.plot(influences[name], label=name, **line(index))
-    guide(functions, 0)
-    functions.set(xlabel="x", ylabel="influence ψ(x)")
-    functions.legend()
-    scatter.axline((0, 0), slope=1, color=GREY, linewidth=1)
-    scatter.plot(averages, statistics, "o", color=BLUE, markersize=3, alpha=0.6)
-    scatter.set(xlabel="average of ψ", ylabel=r"$\hat\Delta$")
-    scatter.locator_params(nbins=4)
-    return made
-
-
 def variance_ratios(estimates: pd.DataFrame) -> Figure:
     """``estimates`` is indexed by estimator and n, and is already divided by the limit."""
-    alt = "Simulated variance over its limit against sample size, with error bars."
+    alt = (
+        "For each estimator, the simulated variance over its limit against the sample size, with "
+        "error bars. Where the limit holds, the points lie on the dashed line at 1."
+    )
     made, axes = figure(alt, 2, sharey=True)
     for panel, (estimator, rows) in zip(axes, estimates.groupby(level=0), strict=True):
         sizes = rows.index.get_level_values(1).to_numpy()
@@ -152,41 +103,12 @@ def variance_ratios(estimates: pd.DataFrame) -> Figure:
     return made
 
 
-def normal_qq(panels: Mapping[str, Mapping[str, Floats]]) -> Figure:
-    alt = "Quantiles of the standardized statistic against those of the standard normal law."
-    made, axes = figure(alt, len(panels), squeeze=False, sharey=True)
-    probabilities = np.linspace(0.005, 0.995, 199)
-    for panel, (title, samples) in zip(axes[0], panels.items(), strict=True):
-        panel.axline((0, 0), slope=1, color=GREY, linewidth=1)
-        for index, (label, values) in enumerate(samples.items()):
-            quantiles = np.quantile(values, probabilities)
-            panel.plot(ndtri(probabilities), quantiles, label=label, **line(index))
-        panel.set(title=title, xlabel="normal quantile")
-    axes[0, 0].set_ylabel("simulated quantile")
-    legend_below(made, axes[0, 0])
-    return made
-
-
-def null_laws(panels: Mapping[str, Mapping[str, Floats]]) -> Figure:
-    alt = "Simulated distribution functions of a statistic, one curve for each Pareto shape."
-    made, axes = figure(alt, len(panels), squeeze=False, sharey=True)
-    probabilities = np.linspace(0.002, 0.998, 300)
-    for panel, (title, samples) in zip(axes[0], panels.items(), strict=True):
-        for index, (label, values) in enumerate(samples.items()):
-            panel.plot(
-                np.quantile(values, probabilities), probabilities, label=label, **line(index)
-            )
-        low, high = np.quantile(np.concatenate(list(samples.values())), [0.02, 0.98])
-        panel.set(title=title, xlabel="value of the statistic", xlim=(low, high))
-        panel.locator_params("x", nbins=5)
-    axes[0, 0].set_ylabel("distribution function")
-    legend_below(made, axes[0, 0])
-    return made
-
-
 def against_null(panels: Mapping[str, tuple[float, Floats]], xlabel: str) -> Figure:
     """For each title, an observed statistic on the histogram of its null values."""
-    alt = "Histograms of a statistic in null samples, with a line at the observed value."
+    alt = (
+        "Histograms of a statistic in null samples. The further out the line at the observed "
+        "value stands, the smaller is the p-value."
+    )
     made, axes = figure(alt, len(panels), height=2.8, squeeze=False)
     for panel, (title, (observed, null)) in zip(axes[0], panels.items(), strict=True):
         span = np.quantile(null, [0, 0.998])
@@ -198,3 +120,6 @@ def against_null(panels: Mapping[str, tuple[float, Floats]], xlabel: str) -> Fig
         panel.locator_params("x", nbins=5)
     legend_below(made, axes[0, 0])
     return made
+
+
+__getattr__ = retired_figure  # Some of the retired figures were in this module.

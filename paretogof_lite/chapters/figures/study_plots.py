@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from ..._moved import retired_figure
 from ..studies.summaries import labelled, select
 from .style import (
     BLUE,
     GREEN,
-    GREY,
     ORANGE,
     PURPLE,
     TEST_LABELS,
@@ -90,18 +89,6 @@ def _draw_sizes(cells: pd.DataFrame, panel: Any) -> None:
     panel.set_xticks([1, 1.5, 2, 3, 5, 10])
 
 
-def ours_against_paper(both: pd.DataFrame) -> Figure:
-    alt = "Scatter plot of our rejection rates against the paper's, and a histogram of the gaps."
-    made, (scatter, gaps) = _narrow(alt, 2, height=2.8)
-    scatter.scatter(both["paper"], both["rate"], s=5, color=BLUE, alpha=0.4, linewidths=0)
-    scatter.axline((0, 0), slope=1, color=GREY, linewidth=1)
-    scatter.set(xlabel="the paper's rate", ylabel="our rate")
-    sns.histplot(both["gap"], ax=gaps, color=BLUE, binwidth=0.005)
-    gaps.set(xlabel="ours minus the paper's", ylabel="cells")
-    gaps.locator_params("x", nbins=5)
-    return made
-
-
 def power_by_size(rates: pd.DataFrame, laws: Sequence[str], tests: Sequence[str]) -> Figure:
     rows = math.ceil(len(laws) / 2)
     alt = "Power against sample size for several tests, with a panel for each alternative."
@@ -120,3 +107,6 @@ def power_by_size(rates: pd.DataFrame, laws: Sequence[str], tests: Sequence[str]
     made.supylabel("power", fontsize=11)
     legend_below(made, axes.flat[0], len(tests))
     return made
+
+
+__getattr__ = retired_figure  # Some of the retired figures were in this module.
