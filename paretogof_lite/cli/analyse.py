@@ -77,7 +77,7 @@ def test(
         record, answer, detail = of_tests(results, asked, seed)
     else:
         groups = each_group(source.data, source.groups, method, seed, **choice)
-        record, answer, detail = of_groups(groups, asked, options["by"], model)
+        record, answer, detail = of_groups(groups, source.data, asked, options["by"], model)
     write(source, as_json, record | {"seed": seed}, answer, detail)
 
 

@@ -13,7 +13,9 @@ from ..inference.gof import Results, headline
 from ..inference.groups import Group
 from ..inference.method import LEVEL, label_of
 from ..inference.prices import TWO_RANGES, Asked, Prices, prices_of
+from ..inference.record import doubts_of_groups
 from ..inference.result import GofResult
+from ..models.observations import Observations
 from ..rivals.causes import Causes
 from ..rivals.explain import follow_up
 
@@ -85,7 +87,9 @@ def _series(result: GofResult) -> dict[str, float | None]:
     }
 
 
-def of_groups(groups: Sequence[Group], asked: Asked, by: str, model: str) -> Output:
+def of_groups(
+    groups: Sequence[Group], data: Observations, asked: Asked, by: str, model: str
+) -> Output:
     tested = [group for group in groups if not group.reason]
     verdict = _verdict_on(tested, model)
     lines = [wrapped(verdict), "", _table_of_groups(tested, by)]
@@ -103,8 +107,10 @@ def of_groups(groups: Sequence[Group], asked: Asked, by: str, model: str) -> Out
             if rows := [*prices.amounts, *prices.cautions]:
                 lines.append(f"\n{by} {_name(group)}:\n{as_lines(rows)}")
         records.append(record)
+    doubts = doubts_of_groups(data) if asked.periods else []
     if any(asked):
-        lines += ["", wrapped(TWO_RANGES)]
+        lines += ["", as_lines([("Ranges", TWO_RANGES), *(("Caution", text) for text in doubts)])]
+    notes += doubts
     record = {"by": by, "model": model, "verdict": verdict, "notes": notes, "groups": records}
     return record, "\n".join(lines), ""
 

@@ -16,7 +16,8 @@ from ..models.selection import MODELS, select_tail
 from ..models.tail import Quantile, Tail
 
 HALVINGS = 3  # The top half, quarter and eighth of the tail.
-FEWEST_VALUES = 10  # Uncensored. A fit to fewer has an interval too wide to mean anything.
+FEWEST_VALUES = 10  # A fit to fewer has an interval too wide to mean anything.
+FEWEST_UNCENSORED = 5
 
 
 class CautiousAmounts:
@@ -28,18 +29,16 @@ class CautiousAmounts:
     @cached_property
     def refits(self) -> list[Tail]:
         """The same model, fitted to ever shorter upper parts of the tail."""
-        refits = []
+        refits: list[Tail] = []
+        if self.tail.n < 2 * FEWEST_VALUES:
+            return refits
         upper = self.tail
         for _ in range(HALVINGS):
-            values = upper.complete_values
-            half = len(values) // 2
-            if half < FEWEST_VALUES:
-                break
             try:
-                upper = _above(self.tail, float(values[-half - 1]))
-            except ValueError:  # Ties leave too few distinct values.
+                upper = _above(self.tail, _halving_threshold(upper))
+            except ValueError:  # Too few values are left, or too few distinct ones.
                 break
-            if upper.n - upper.n_censored < FEWEST_VALUES:
+            if upper.n < FEWEST_VALUES:  # Ties can leave fewer than was planned.
                 break
             refits.append(upper)
         return refits
@@ -81,10 +80,20 @@ class CautiousAmounts:
                 "to the top half says nothing. So its cautious range is only the 95% interval."
             )
         return (
-            f"The tail is too short to refit: its top half has fewer than {FEWEST_VALUES} values to "
-            "fit. So the cautious range is only the 95% interval, and makes no allowance for the "
+            f"The tail is too short to refit: its top half needs {FEWEST_VALUES} values that a law can "
+            "be fitted to. So the cautious range is only the 95% interval, and makes no allowance for the "
             "choice of threshold."
         )
+
+
+def _halving_threshold(tail: Tail) -> float:
+    """Above it lie half the values. Censored ones say little, so a third of the others stay."""
+    uncensored = tail.complete_values
+    n_values = max(tail.n // 2, FEWEST_VALUES)
+    n_uncensored = max(len(uncensored) // 3, FEWEST_UNCENSORED)
+    if n_values >= tail.n or n_uncensored >= len(uncensored):
+        raise ValueError("The tail is too short to halve.")
+    return float(min(tail.values[-n_values - 1], uncensored[-n_uncensored - 1]))
 
 
 def _above(tail: Tail, threshold: float) -> Tail:

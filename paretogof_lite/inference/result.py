@@ -102,8 +102,8 @@ class GofResult:
         :param p: such as 0.995. It refers to all the values, not only those of the tail. With
             deductibles it refers to the losses above the smallest one, reported or not.
         :param cautious: give the cautious range in place of the interval. It also spans the
-            intervals of the same model fitted to the top half, quarter and eighth of the tail, as
-            long as 10 values remain. Quote it if the threshold was chosen from the data. Where
+            intervals of the same model fitted to the top half, quarter and eighth of the tail,
+            but never to fewer than 10 values. Quote it if the threshold was chosen from the data. Where
             there can be no such fit, it is the interval, with a warning.
         :returns: a named tuple ``(estimate, low, high)``, from the MLE. The approximate 95%
             interval allows for the error of the fit and of the share in the tail, but not for a

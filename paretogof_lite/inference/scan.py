@@ -20,6 +20,7 @@ from .grid import default_thresholds, fitting_part, given_thresholds, short_thre
 from .method import Method, Resamples
 from .plots import draw_scan, new_axes
 from .record import data_notes
+from .remedies import advice, workable
 from .result import GofResult
 
 if TYPE_CHECKING:
@@ -154,7 +155,7 @@ def scan_thresholds(
     lowest = select_tail(data, float(grid[0]), model=model)
     select_tail(data, float(grid[-1]), model=model)
     _check_method(method, lowest, test, level)
-    findings = _Findings(level)
+    findings = _Findings(lowest, level)
     if thresholds is None and data.counts is not None and data.size > MAX_TAIL:
         findings.notes.append(
             f"The table is too large to scan whole: the scan begins at {grid[0]:.12g}, with "
@@ -194,14 +195,16 @@ def _check_method(method: Method, tail: Tail, test: str, level: float) -> None:
 
 
 class _Findings:
-    """What the tests of a scan say, from the lowest threshold up. It keeps none of their tails."""
+    """What the tests of a scan say, from the lowest threshold up."""
 
-    def __init__(self, level: float) -> None:
+    def __init__(self, lowest: Tail, level: float) -> None:
+        self.lowest = lowest
         self.level = level
         self.rows: list[dict[str, float]] = []
         self.notes: list[str] = []
         self._notes_of_fit: tuple[str, ...] = ()
         self._caveats: dict[str, Sequence[Caveat]] = {}
+        self._suits_lowest: dict[str, bool] = {}
         self._times_seen = Counter[str]()
         self._beside_rejections: list[str] = []
 
@@ -219,10 +222,21 @@ class _Findings:
         # Each caveat is told once, as it is at its highest threshold.
         found = result.diagnosis.caveats
         for name in result.caveats:
-            self._caveats[name] = [caveat for caveat in found if caveat.key == name]
+            caveats = [caveat for caveat in found if caveat.key == name]
+            if name not in self._caveats or all(map(self._suits_the_scan, caveats)):
+                self._caveats[name] = caveats
         self._times_seen.update(result.caveats)
         if result.pvalue <= self.level:
             self._beside_rejections += result.caveats
+
+    def _suits_the_scan(self, caveat: Caveat) -> bool:
+        """A few high values can share a step by chance, which the lower ones would refuse."""
+        if caveat.key != "ties" or not caveat.remedy:
+            return True
+        typed = advice(caveat.remedy)
+        if typed not in self._suits_lowest:
+            self._suits_lowest[typed] = bool(workable(self.lowest, Method(), caveat.remedy))
+        return self._suits_lowest[typed]
 
     def _stands(self, name: str) -> bool:
         if name != "clustering":

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..checks import either, typed
+from ..checks import either, option, typed
 from ..models.selection import MODELS
 from ..paper.pvalues import COMBINED
 from .assumptions import no_verdict
@@ -89,7 +89,7 @@ def _amounts_to_ask(result: "GofResult") -> str:
         return either(in_python, "--quantile P or --layer A W")
     words = either("return_level(years, cautious=True)", "--return-period YEARS")
     if result.tail.data.calendar.years is None:
-        return f"{words}, and give {typed(times=...)}"
+        return f"{words}, and give {option('years')} or {typed(times=...)}"
     return words
 
 

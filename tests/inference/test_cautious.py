@@ -17,8 +17,8 @@ RECORDINGS = {
     "rounded": (np.round(X), {"resolution": 1}, "pareto"),
     "coarsened": (X, {"resolution": 5, "coarsen": True}, "pareto"),
     "log rounded": (10 ** np.round(np.log10(X), 1), {"log_resolution": 0.1}, "pareto"),
-    "limit": (np.minimum(X, 200), {"limit": 200}, "pareto"),
-    "rounded limit": (np.minimum(np.round(X), 200), {"limit": 200, "resolution": 1}, "pareto"),
+    "limit": (np.minimum(X, 500), {"limit": 500}, "pareto"),
+    "rounded limit": (np.minimum(np.round(X), 500), {"limit": 500, "resolution": 1}, "pareto"),
     "deductibles": (X * DEDUCTIBLES / 10, {"deductible": DEDUCTIBLES}, "pareto"),
     "frequencies": (X, {"counts": np.resize([1, 2], 3000)}, "pareto"),
     "gpd": (X, {}, "gpd"),
@@ -56,8 +56,8 @@ def test_it_spans_the_fits_that_a_user_would_make_by_hand(name):
     data = pg.Observations(values, per_year=300, **recording)
     fits = [fit(data, 25, model=model)]
     for _ in range(3):
-        known = fits[-1].tail.complete_values
-        fits.append(fit(data, known[::-1][len(known) // 2], model=model))
+        largest_first = fits[-1].tail.values[::-1]
+        fits.append(fit(data, largest_first[len(largest_first) // 2], model=model))
     for method, asked in [("quantile", [0.9995]), ("layer", [150, 300]), ("return_level", [20])]:
         by_hand = [getattr(one, method)(*asked) for one in fits]
         estimate, *ends = getattr(fits[0], method)(*asked, cautious=True)
@@ -86,9 +86,18 @@ def test_open_claims_between_the_thresholds_leave_a_return_level_its_range():
     assert same_rarity.high > 1.1 * result.return_level(20).high
 
 
-@pytest.mark.parametrize(("n", "refits"), [(19, 0), (20, 1), (39, 1), (40, 2), (80, 3), (999, 3)])
-def test_it_refits_as_long_as_ten_values_remain(n, refits):
-    assert len(fit(X[:n], 10)._cautious.refits) == refits
+@pytest.mark.parametrize(
+    ("n", "sizes"),
+    [(19, []), (20, [10]), (30, [15, 10]), (71, [35, 17, 10]), (1000, [500, 250, 125])],
+)
+def test_it_halves_the_tail_down_to_ten_values(n, sizes):
+    assert [refit.n for refit in fit(X[:n], 10)._cautious.refits] == sizes
+
+
+def test_under_a_low_limit_each_refit_keeps_a_third_of_the_uncensored_values():
+    limit = np.sort(X[:400])[90]
+    refits = fit(pg.Observations(X[:400], limit=limit), 10)._cautious.refits
+    assert [refit.n - refit.n_censored for refit in refits] == [30, 10, 5]
 
 
 def test_a_tail_too_short_to_refit_says_so():

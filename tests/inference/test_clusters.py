@@ -1,5 +1,7 @@
 """Clusters get a caveat, with a remedy that runs. Busy seasons and trends get none."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -61,3 +63,12 @@ def test_peaks_that_reject_pareto_are_sent_to_the_generalised_law(recording, adv
     result = pg.gof_test(peaks, threshold="90%", n_resamples=99, rng=1)
     assert result.pvalue <= 0.05
     assert ('model="gpd"' in dict(result.answer())["Next"]) == advised
+
+
+def test_a_scan_advises_no_step_that_only_its_highest_values_share():
+    """The top of these values is whole by design, and the rest is rounded to a tenth."""
+    x = np.round(10 * (1 + np.random.default_rng(1).pareto(4, 2000)), 1)
+    x = np.where(x > 25, np.round(x), x)
+    notes = " ".join(pg.scan_thresholds(x, n_resamples=39, rng=1).notes)
+    (remedy,) = set(re.findall(r"Use (.+?) to allow", notes))
+    assert "coarsen=True" in remedy or remedy == "resolution=0.1"

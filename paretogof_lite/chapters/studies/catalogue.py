@@ -14,6 +14,7 @@ from . import (
     layer_study,
     rivals_study,
     rounding_study,
+    route_study,
     series_study,
     threshold_study,
 )
@@ -146,6 +147,8 @@ TRIALS: dict[str, Trials] = {
     "capped_study": capped_study.STUDY,
     "layer_study": layer_study.STUDY,
     "series_study": series_study.STUDY,
+    "season_study": series_study.SEASONS,
+    "route_study": route_study.STUDY,
     "counts_study": counts_study.STUDY,
     "gpd_size_small": gpd_study.SIZE_SMALL,
     "gpd_size_large": gpd_study.SIZE_LARGE,

@@ -5,13 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ...checks import Floats
-from ...inference.gof import run_tests
+from ...inference.gof import combined_pvalue, run_tests
 from ...inference.method import LEVEL, Method, keys_of
 from ...models.gpd import GpdTail
 from ...models.gpd.likelihood import excess_at
 from ...models.selection import select_tail
-from ...models.tail import Tail
-from ...paper.pvalues import COMBINED
 from ...paper.statistics import ALL_TESTS
 from ...study.trials import Trials
 
@@ -50,13 +48,6 @@ def _pvalues_with_delta(excesses: Floats, rng: Rng) -> dict[str, float]:
     return {key: 1.0 if isinstance(one, str) else one.pvalue for key, one in results.items()}
 
 
-def _pvalue(tail: Tail, method: Method, rng: Rng) -> float:
-    result = run_tests(tail, [COMBINED], method, rng, probe_threshold=False)[COMBINED]
-    if isinstance(result, str):
-        raise ValueError(result)
-    return result.pvalue
-
-
 def size_trial(rng: Rng, xi: float, n: int, step: float | None = None) -> dict[str, float]:
     """A tail of n with σ = 1 above 0, which is a tenth of all values, rounded to ``step``."""
     tail_values = excess_at(rng.exponential(size=n), xi, 1.0)
@@ -67,9 +58,9 @@ def size_trial(rng: Rng, xi: float, n: int, step: float | None = None) -> dict[s
     tail = select_tail(x, 0, resolution=step, model="gpd")
     (low, high), quantile = tail.stable_interval(), tail.quantile(QUANTILE)
     # A screen halves the cost of large tails. It stops far under 1 in 1,000 of the rejections.
-    hopeless = n >= 500 and _pvalue(tail, Method(n_resamples=39), rng) > 0.25
+    hopeless = n >= 500 and combined_pvalue(tail, Method(n_resamples=39), rng) > 0.25
     return {
-        "combined": not hopeless and _pvalue(tail, METHOD, rng) <= LEVEL,
+        "combined": not hopeless and combined_pvalue(tail, METHOD, rng) <= LEVEL,
         "no_maximum": bool(tail.notes),
         "covers_xi": low <= xi <= high,
         "covers_quantile": quantile.low <= truth <= quantile.high,

@@ -6,18 +6,26 @@ import numpy as np
 
 from ...models.selection import select_tail
 from ...study.trials import Trials
-from .capped_study import SHAPE, portfolio
+from .capped_study import DEDUCTIBLES, SHAPE, portfolio
 
 THRESHOLD = 4.625  # A tenth of P(1.5) lies above it, and it is the edge of a cell of 0.25.
 LAYERS = {"straddling": (2, 8), "low": (10, 10), "high": (50, 100), "unlimited": (20, np.inf)}
 
 
 @cache
-def _truth(attachment: float, width: float, counts: bool) -> float:
+def _truth(attachment: float, width: float, deductibles: tuple[float, ...]) -> float:
+    """The mean payment of P(1.5) losses, of which equally many exceed each deductible."""
+    starts = np.maximum(deductibles, attachment)
+    ends = np.maximum(deductibles, attachment + width)
+    sure = np.clip(starts - attachment, 0, width)
+    areas = (starts ** (1 - SHAPE) - ends ** (1 - SHAPE)) / (SHAPE - 1)
+    return float(np.mean(sure + np.power(deductibles, SHAPE) * areas))
+
+
+@cache
+def _truth_of_counts(attachment: float, width: float) -> float:
     from scipy.special import zeta
 
-    if not counts:
-        return (attachment ** (1 - SHAPE) - (attachment + width) ** (1 - SHAPE)) / (SHAPE - 1)
     ends = np.array([attachment, min(attachment + width, 1e30)])
     stop_losses = (zeta(SHAPE, ends + 1) - ends * zeta(SHAPE + 1, ends + 1)) / zeta(SHAPE + 1)
     return float(stop_losses[0] - stop_losses[1])
@@ -26,14 +34,19 @@ def _truth(attachment: float, width: float, counts: bool) -> float:
 def trial(rng: np.random.Generator, model: str, recording: str, n: int) -> dict[str, bool]:
     if model == "zeta":
         tail = select_tail(rng.zipf(SHAPE + 1, n), 3, model=model)
-    else:  # A limit censors three in ten of the tail, and an open claim one in five of all.
-        data = portfolio(rng, f"pareto:{SHAPE}", n, recording, 0.2 if "open" in recording else 0.03)
+        truths = {name: _truth_of_counts(*layer) for name, layer in LAYERS.items()}
+    else:
+        # A limit censors three in ten of the tail, and an open claim one in five of all.
+        censored = 0.2 if "open" in recording else 0.03
+        data = portfolio(rng, f"pareto:{SHAPE}", n, recording, censored)
         tail = select_tail(data, THRESHOLD, model=model)
-    prices = {name: tail.layer(*layer) for name, layer in LAYERS.items()}
-    return {
-        name: price.low <= _truth(*LAYERS[name], model == "zeta") <= price.high
-        for name, price in prices.items()
-    }
+        deductibles = DEDUCTIBLES if "deductibles" in recording else (1.0,)
+        truths = {name: _truth(*layer, deductibles) for name, layer in LAYERS.items()}
+    held = {}
+    for name, layer in LAYERS.items():
+        _, low, high = tail.layer(*layer)
+        held[name] = low <= truths[name] <= high
+    return held
 
 
 STUDY = Trials(
