@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..models.tail import Tail
+from .record import FAR_BEYOND
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,8 @@ def thinned(count: int) -> Any:
     """Positions of at most 1,500 of ``count`` sorted points, densest among the largest."""
     if count <= MOST_POINTS:
         return np.arange(count)
-    return np.unique(count - np.geomspace(1, count, MOST_POINTS).round().astype(int))
+    ranks_from_top = np.geomspace(1, count, MOST_POINTS).round().astype(int)
+    return np.unique(count - ranks_from_top)
 
 
 def log_axis(axes: Any, which: str) -> None:
@@ -39,6 +41,7 @@ def log_axis(axes: Any, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     low, high = axis.get_view_interval()
+    # A short span holds too few powers of ten to label the axis.
     if high < 3 * low:
         axis.set_major_locator(LogLocator(subs="all"))
     elif high < 300 * low:
@@ -54,19 +57,27 @@ def _tick(value: float) -> str:
     return f"{value:g}"
 
 
+def _observed_points(tail: Tail) -> tuple[Floats, Floats]:
+    amounts, shares = tail.observed_survival()
+    shown = thinned(len(amounts))
+    return amounts[shown], shares[shown]
+
+
+def _fitted_curve(tail: Tail, amounts: Floats) -> Curve:
+    along = np.union1d(amounts, tail.scale)
+    # Just below each amount, since the points are shares at or above it.
+    shares = tail.survival(np.nextafter(along, -np.inf))
+    fitted = ", ".join(f"{name} {value:.3g}" for name, value in tail.parameters.items())
+    return f"fit, {fitted}", along[shares > 0], shares[shares > 0]
+
+
 def draw_survival(tail: Tail, ax: "Axes | None", curves: Sequence[Curve] = ()) -> "Axes":
     """The data, with these curves or else with their own fit."""
     ax = ax or new_axes()
-    amounts, shares = (column[thinned(len(column))] for column in tail.observed_survival())
-    ax.plot(
-        amounts, shares, label="data (Kaplan–Meier)" if tail.data.is_partial else "data", **DOTS
-    )
-    if not curves:
-        along = np.union1d(amounts, tail.scale)
-        fitted = ", ".join(f"{name} {value:.3g}" for name, value in tail.parameters.items())
-        # Just below each amount, since the points are shares at or above it.
-        curve = tail.survival(np.nextafter(along, -np.inf))
-        curves = [(f"fit, {fitted}", along[curve > 0], curve[curve > 0])]
+    amounts, shares = _observed_points(tail)
+    label = "data (Kaplan–Meier)" if tail.data.is_partial else "data"
+    ax.plot(amounts, shares, label=label, **DOTS)
+    curves = curves or [_fitted_curve(tail, amounts)]
     for (label, along, curve), dashes in zip(curves, DASHES, strict=False):
         ax.plot(along, curve, linestyle=dashes, label=label)
     ax.set(xlabel="value", ylabel="share of the tail at or above it")
@@ -78,10 +89,15 @@ def draw_survival(tail: Tail, ax: "Axes | None", curves: Sequence[Curve] = ()) -
 
 
 def draw_return_levels(tail: Tail, ax: "Axes | None") -> "Axes":
-    rate, ax = tail.rate(), ax or new_axes()
-    amounts, shares = (column[thinned(len(column))] for column in tail.observed_survival())
-    ax.plot((1 + 1 / tail.n) / (rate * shares), amounts, label="data", **DOTS)
-    periods = np.geomspace(1.01 / rate, max(4 * tail.n / rate, 100), 30)
+    rate = tail.rate()
+    ax = ax or new_axes()
+    amounts, shares = _observed_points(tail)
+    # By Weibull's plotting position, the largest of n values is exceeded with the chance 1/(n + 1).
+    observed_periods = (1 + 1 / tail.n) / (rate * shares)
+    ax.plot(observed_periods, amounts, label="data", **DOTS)
+    shortest = 1.01 / rate  # Just above the threshold's own.
+    longest = max(FAR_BEYOND * tail.n / rate, 100)
+    periods = np.geomspace(shortest, longest, 30)
     level, low, high = np.transpose([tail.return_level(period) for period in periods])
     (line,) = ax.plot(periods, level, label=f"{tail.law.removeprefix('the ')} fit")
     ax.fill_between(periods, low, high, color=line.get_color(), alpha=0.15, label="95% interval")
@@ -115,8 +131,10 @@ def draw_scan(
 def mean_excess(values: Floats) -> tuple[Floats, Floats]:
     """Each distinct value but the largest, and the mean excess of the values above it."""
     distinct, counts = np.unique(values, return_counts=True)
-    sums, above = np.cumsum((distinct * counts)[::-1])[::-1], np.cumsum(counts[::-1])[::-1]
-    return distinct[:-1], sums[1:] / above[1:] - distinct[:-1]
+    sum_from = np.cumsum((distinct * counts)[::-1])[::-1]
+    count_from = np.cumsum(counts[::-1])[::-1]
+    mean_above = sum_from[1:] / count_from[1:]
+    return distinct[:-1], mean_above - distinct[:-1]
 
 
 def hill_estimates(values: Floats) -> tuple[Floats, Floats]:
@@ -124,10 +142,14 @@ def hill_estimates(values: Floats) -> tuple[Floats, Floats]:
     logs = np.log(np.sort(values[values > 0])[::-1])
     k = np.arange(1.0, len(logs))
     gaps = logs[:-1] - logs[1:]
+    total_excess = np.cumsum(k * gaps)
     # Only between distinct values is "the k largest" the same as "those above a threshold".
-    return k[gaps > 0], k[gaps > 0] / np.cumsum(k * gaps)[gaps > 0]
+    distinct = gaps > 0
+    return k[distinct], k[distinct] / total_excess[distinct]
 
 
 def default_rarities(tail: Tail) -> list[float]:
-    """Three powers of ten that lie inside the tail."""
-    return [10 ** (np.ceil(np.log10(2 / tail.share()[0])) + more) for more in range(3)]
+    """Three powers of ten, from the first that lies in the top half of the tail."""
+    share, _ = tail.share()
+    first = np.ceil(np.log10(2 / share))
+    return [10 ** (first + more) for more in range(3)]

@@ -1,5 +1,7 @@
 """The test under limits, open claims, deductibles and rounding, beside one that ignores them."""
 
+from typing import Any
+
 import numpy as np
 
 from ...checks import Floats
@@ -12,6 +14,7 @@ from ...study.trials import Trials
 SHAPE = 1.5
 DEDUCTIBLES = (1.0, 2.0, 5.0)
 QUANTILE = 0.99
+STEP = 0.25
 
 
 def losses_above(rng: np.random.Generator, law: str, deductibles: Floats) -> Floats:
@@ -29,24 +32,28 @@ def portfolio(
     """``censored`` is the share of P(1.5) losses that a limit or an open claim would censor."""
     words = recording.split(", ")
     deductibles = rng.choice(DEDUCTIBLES, n) if "deductibles" in words else np.ones(n)
-    values, options = losses_above(rng, law, deductibles), {}
+    values = losses_above(rng, law, deductibles)
+    options: dict[str, Any] = {}
     if "deductibles" in words:
         options["deductible"] = deductibles
     if "limit" in words:
         options["limit"] = deductibles * censored ** (-1 / SHAPE)
     if "open claims" in words:
         paid = deductibles * np.exp(rng.exponential((1 - censored) / censored / SHAPE, n))
-        values, options["censored"] = np.minimum(values, paid), paid < values
+        options["censored"] = paid < values
+        values = np.minimum(values, paid)
     if "gap" in words:  # Losses from half the limit up are booked at the limit.
         values = np.where(values > options["limit"] / 2, np.inf, values)
     values = np.minimum(values, options.get("limit", np.inf))
     if "rounded" in words or "half rounded" in words:
-        step, partly = 0.25, "half rounded" in words
-        values = np.where(rng.random(n) < 0.5 * partly, values, np.round(values / step) * step)
-        return Observations(values, **options, resolution=step, coarsen=partly)  # type: ignore[arg-type]
+        partly = "half rounded" in words
+        share_left_exact = 0.5 if partly else 0.0
+        left_exact = rng.random(n) < share_left_exact
+        values = np.where(left_exact, values, np.round(values / STEP) * STEP)
+        return Observations(values, **options, resolution=STEP, coarsen=partly)
     if "log rounded" in words:
         return Observations(10 ** np.round(np.log10(values), 1), log_resolution=0.1)
-    return Observations(values, **options)  # type: ignore[arg-type]
+    return Observations(values, **options)
 
 
 def trial(
@@ -59,7 +66,8 @@ def trial(
             result = gof_test(x, threshold=1, n_resamples=99, rng=rng)
         except ValueError:  # Too few uncensored values: no verdict, and so no rejection.
             return {"rejected": False}
-        (low, high), quantile = result.shape_interval, result.quantile(QUANTILE)
+        low, high = result.shape_interval
+        quantile = result.quantile(QUANTILE)
         return {
             "rejected": result.pvalue <= LEVEL,
             "shape covered": low <= SHAPE <= high,

@@ -53,10 +53,12 @@ def size_trial(rng: Rng, xi: float, n: int, step: float | None = None) -> dict[s
     tail_values = excess_at(rng.exponential(size=n), xi, 1.0)
     truth = float(excess_at(np.log(TAIL_SHARE / (1 - QUANTILE)), xi, 1.0))
     if step:  # The law begins at the edge of the first cell above 0.
-        tail_values, truth = np.ceil(tail_values / step) * step, truth + step / 2
+        tail_values = np.ceil(tail_values / step) * step
+        truth += step / 2
     x = np.append(tail_values, np.zeros(rng.negative_binomial(n, TAIL_SHARE)))
     tail = select_tail(x, 0, resolution=step, model="gpd")
-    (low, high), quantile = tail.stable_interval(), tail.quantile(QUANTILE)
+    low, high = tail.stable_interval()
+    quantile = tail.quantile(QUANTILE)
     # A screen halves the cost of large tails. It stops far under 1 in 1,000 of the rejections.
     hopeless = n >= 500 and combined_pvalue(tail, Method(n_resamples=39), rng) > 0.25
     return {

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -31,29 +30,44 @@ def load_results(study: str | Path, *, recompute: bool = False) -> pd.DataFrame:
     :param recompute: simulate the named study again instead, which takes minutes.
     """
     if recompute:
-        check_choice("study", study, NAMES)
-        if shared := os.environ.get(SHARED_CHECKPOINTS):
-            with locked(Path(shared, study), wait=True):  # One notebook computes it for all.
-                table = run_study(str(study), Path(shared), progress=False)
-        else:
-            table = run_study(str(study), progress=False)
-        # Through text, so that the settings' columns get the types that the stored ones have.
-        return read_results(StringIO(as_csv(table))) if study in TRIALS else table
+        return _recomputed(study)
     path = RESULTS / f"{study}.csv" if study in NAMES else Path(study)
     if not path.is_file():
         raise ValueError(f"There is no file {path}. The stored studies are: {', '.join(NAMES)}.")
     return read_results(path)
 
 
-def _checkpoints_of(name: str, checkpoint: Path) -> list[Path]:
-    return [checkpoint / f"{name}-{index}" for index in range(len(STUDIES.get(name, [name])))]
+def _recomputed(study: str | Path) -> pd.DataFrame:
+    check_choice("study", study, NAMES)
+    name = str(study)
+    if shared := os.environ.get(SHARED_CHECKPOINTS):
+        with locked(Path(shared, name), wait=True):  # One notebook computes it for all.
+            table = run_study(name, Path(shared), progress=False)
+    else:
+        table = run_study(name, progress=False)
+    return _as_stored(table) if name in TRIALS else table
+
+
+def _as_stored(table: pd.DataFrame) -> pd.DataFrame:
+    """Through text, so that the columns get the digits and the types of a stored table."""
+    return read_results(StringIO(as_csv(table)))
+
+
+def _parts_of(name: str) -> Sequence[Design | Trials]:
+    return [TRIALS[name]] if name in TRIALS else STUDIES[name]
+
+
+def _checkpoint_of(name: str, part: int, checkpoint: Path | None) -> Path | None:
+    return checkpoint / f"{name}-{part}" if checkpoint else None
 
 
 def run_study(name: str, checkpoint: Path | None = None, **options: Any) -> pd.DataFrame:
-    folders = iter(_checkpoints_of(name, checkpoint) if checkpoint else ())
     if name in TRIALS:
-        return run_trials(TRIALS[name], checkpoint=next(folders, None), **options)
-    tables = [simulate(one, checkpoint=next(folders, None), **options) for one in STUDIES[name]]
+        return run_trials(TRIALS[name], checkpoint=_checkpoint_of(name, 0, checkpoint), **options)
+    tables = [
+        simulate(design, checkpoint=_checkpoint_of(name, part, checkpoint), **options)
+        for part, design in enumerate(STUDIES[name])
+    ]
     table = pd.concat(tables, ignore_index=True)
     if name == "paper_protocol":
         table = load_paper_rates()[["table", *CELL]].merge(table, on=CELL, validate="1:1")
@@ -65,13 +79,17 @@ def reproduce(name: str, folder: Path, checkpoint: Path | None = None, **options
 
     Gives how it differs from the book's table; empty if it does not.
     """
-    started, path, change = clocks(), folder / f"{name}.csv", "there was no table to compare with"
+    started = clocks()
     table = run_study(name, checkpoint, **options)
-    with suppress(ValueError):
-        change = difference(load_results(name), read_results(StringIO(as_csv(table))))
-    designs: Sequence[Design | Trials] = [TRIALS[name]] if name in TRIALS else STUDIES[name]
-    save_results(table, designs, path, clocks() - started)
-    if checkpoint:
-        for finished in [*_checkpoints_of(name, checkpoint), checkpoint]:
+    try:
+        change = difference(load_results(name), _as_stored(table))
+    except ValueError:
+        change = "there was no table to compare with"
+    parts = _parts_of(name)
+    save_results(table, parts, folder / f"{name}.csv", clocks() - started)
+    for part in range(len(parts)):
+        if finished := _checkpoint_of(name, part, checkpoint):
             discard(finished)
+    if checkpoint:
+        discard(checkpoint)
     return change

@@ -79,10 +79,11 @@ def beside_paper(rates: pd.DataFrame) -> pd.DataFrame:
 def compare(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     """The common cells of two studies, with their ``gap`` and its size ``z`` in standard errors."""
     both = first.merge(second, on=CELL, suffixes=("", "_other"), validate="1:1")
-    counts = both["replications"], both["replications_other"]
-    # Pooled, and kept off 0 and 1, where the plain estimate of the error vanishes.
-    pooled = (both["rate"] * counts[0] + both["rate_other"] * counts[1] + 2) / (sum(counts) + 4)
-    variance = pooled * (1 - pooled) * (1 / counts[0] + 1 / counts[1])
+    n_first, n_second = both["replications"], both["replications_other"]
+    rejections = both["rate"] * n_first + both["rate_other"] * n_second
+    # Two more of each outcome keep it off 0 and 1, where the plain estimate of the error vanishes.
+    pooled = (rejections + 2) / (n_first + n_second + 4)
+    variance = pooled * (1 - pooled) * (1 / n_first + 1 / n_second)
     variance += both["calibration_se"] ** 2 + both["calibration_se_other"] ** 2
     gap = both["rate"] - both["rate_other"]
     return both.assign(gap=gap, z=gap / np.sqrt(variance))

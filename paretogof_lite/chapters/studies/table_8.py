@@ -13,6 +13,8 @@ from ...paper.kernels import quadratic_forms
 from ...paper.sample import ESTIMATORS, estimate_shape
 from ...paper.statistics import PAPER_TESTS
 
+PAPER_RESAMPLES = 10_000
+
 
 def beside_table_8(
     dataset: str,
@@ -23,18 +25,22 @@ def beside_table_8(
     tests: Sequence[str] = tuple(PAPER_TESTS),
 ) -> pd.DataFrame:
     """The paper's bootstrap p-values beside ours, with ``z``: the gap in standard errors."""
-    tail, generator = select_tail(values, threshold, inclusive=True), as_generator(rng)
-    methods = {e: Method(e, "bootstrap", n_resamples=n_resamples) for e in ESTIMATORS}
-    tables = {e: as_table(run_tests(tail, tests, methods[e], generator)) for e in ESTIMATORS}
-    ours = pd.concat(tables, names=["estimator"])["pvalue"].to_frame("ours")
-    return beside_published(dataset, ours["ours"], n_resamples)
+    tail = select_tail(values, threshold, inclusive=True)
+    generator = as_generator(rng)
+    tables = {}
+    for estimator in ESTIMATORS:
+        method = Method(estimator, "bootstrap", n_resamples=n_resamples)
+        tables[estimator] = as_table(run_tests(tail, tests, method, generator))
+    ours = pd.concat(tables, names=["estimator"])["pvalue"]
+    return beside_published(dataset, ours, n_resamples)
 
 
 def beside_published(dataset: str, ours: pd.Series, n_resamples: int) -> pd.DataFrame:
     """The same for p-values at hand, which are indexed by estimator and test."""
     paper = load_paper_pvalues().set_index(["dataset", "estimator", "test"]).loc[dataset]
     table = ours.to_frame("ours").assign(paper=paper["pvalue"])[["paper", "ours"]]
-    error = np.sqrt(table["paper"] * (1 - table["paper"]) * (1 / 10_000 + 1 / n_resamples))
+    variance_of_one = table["paper"] * (1 - table["paper"])
+    error = np.sqrt(variance_of_one * (1 / PAPER_RESAMPLES + 1 / n_resamples))
     return table.assign(z=(table["ours"] - table["paper"]) / error)
 
 
@@ -49,7 +55,8 @@ def t_statistics(x: Floats, estimator: str, k: int) -> dict[str, Floats]:
 
 def t_pvalues(x: Floats, k: int, n_resamples: int, rng: Seed) -> pd.Series:
     """Their bootstrap p-values for a sample on scale 1, by estimator and test."""
-    generator, pvalues = as_generator(rng), {}
+    generator = as_generator(rng)
+    pvalues = {}
     for estimator in ESTIMATORS:
         null = 1 + generator.pareto(estimate_shape(x, estimator), (n_resamples, len(x)))
         for test, values in t_statistics(np.vstack([x, null]), estimator, k).items():
