@@ -22,9 +22,12 @@ import paretogof_lite as pg
 from paretogof_lite.chapters.display import number
 from paretogof_lite.chapters.studies.catalogue import STUDIES
 from paretogof_lite.checks import quietly
+from paretogof_lite.datasets import DANISH
+from paretogof_lite.inference.cautious import CautiousAmounts
 from paretogof_lite.locations import ROOT, write_atomically
+from paretogof_lite.models.selection import select_tail
 from paretogof_lite.paper.resampling import usable_cores
-from paretogof_lite.paper.statistics import TESTS
+from paretogof_lite.paper.statistics import PAPER_TESTS
 
 COMMAND = [sys.executable, "-m", "paretogof_lite"]
 SLICE = 500  # Replications of the baseline that are timed, of 10,000.
@@ -71,14 +74,14 @@ def call(*command):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def row(work, against, ours, theirs, *, faster=None, at_most=None):
+def row(work, against, ours, theirs, *, faster=None, at_most=None, digits=2):
     ratio = theirs / ours if faster else ours / theirs
     words = "faster" if faster else "as long"
     met = ratio >= faster if faster else ratio <= at_most
     target = (
         f"{faster} times faster".removeprefix("1 times ") if faster else f"at most {at_most} times"
     )
-    result = f"{number(ratio, 2)} times {words}"
+    result = f"{number(ratio, digits)} times {words}"
     return [work, against, result, f"{ours:.3g} s and {theirs:.3g} s; target: {target}", met]
 
 
@@ -96,7 +99,7 @@ def single_tests():
                 stats.goodness_of_fit, stats.pareto, x, known_params=known, statistic=test
             )
             times = side_by_side(ours, theirs, repeats)
-            yield row(f"{TESTS[test].label}, n = {n:,}", "SciPy", *times, faster=target)
+            yield row(f"{PAPER_TESTS[test].label}, n = {n:,}", "SciPy", *times, faster=target)
     draw = partial(np.random.default_rng(0).standard_exponential, (9999, 1000))
     times = side_by_side(partial(pg.gof_test, x, "delta", threshold=1), draw, 9)
     yield row("Δ̂, n = 1,000", "the draws alone", *times, at_most=2.5)
@@ -105,7 +108,7 @@ def single_tests():
 def paper():
     x = np.sort(np.random.default_rng(0).pareto(2, (5, 30)) + 1)
     plain = baseline.statistics(x, pg.estimate_shape(x)[:, None])
-    np.testing.assert_allclose(plain, [pg.statistic(x, test) for test in TESTS], atol=1e-9)
+    np.testing.assert_allclose(plain, [pg.statistic(x, test) for test in PAPER_TESTS], atol=1e-9)
     sizes, powers = STUDIES["paper_protocol"]
     laws = [*sizes.distributions * 2, *powers.distributions]  # The Pareto laws give the nulls too.
     with threadpool_limits(1):
@@ -222,10 +225,36 @@ def series():
     yield ["Its peak memory", "the values alone", result, "target: at most 2 times", ratio <= 2]
 
 
+def cautious_range():
+    """What the ranges of a quantile and a layer add to the command that prints them."""
+    with tempfile.TemporaryDirectory() as scratch:
+        million = Path(scratch) / "million.csv"
+        values = 1 + np.random.default_rng(0).pareto(2, 10**6)
+        np.savetxt(million, values, "%.12g", header="loss", comments="")
+        for name, path, column, model, threshold in [
+            ("Pareto", DANISH, "loss", "pareto", 13.5),
+            ("generalised Pareto", DANISH, "loss", "gpd", 10),
+            ("counts", ROOT / "data/raw/moby_dick_words.csv", "count", "zeta", 6),
+            ("a million values", million, "loss", "pareto", 1),
+        ]:
+            options = f"--column {column} --model {model} --threshold {threshold}"
+            amounts = "--quantile 0.9999 --layer 100 100"
+            command = partial(call, *COMMAND, "test", path, *options.split(), *amounts.split())
+            tail = select_tail(pg.read_column(path, column).values, threshold, model=model)
+            whole, ranges = side_by_side(command, partial(cautious_amounts, tail), 3)
+            work = f"`test` with cautious ranges, {name}"
+            yield row(work, "without them", whole, whole - ranges, at_most=1.1, digits=3)
+
+
+def cautious_amounts(tail):
+    amounts = CautiousAmounts(tail)
+    return amounts.quantile(0.9999), amounts.layer(100, 100)
+
+
 def commands():
     with tempfile.TemporaryDirectory() as out:
         first, again = (seconds(partial(call, *COMMAND, "book", "--out", out)) for _ in range(2))
-    print(f"A first build took {first:.0f} s; target: under 180 s", "MISSED" * (first >= 180))
+    print(f"A first build took {first:.0f} s; target: under 180 s", "" if first < 180 else "MISSED")
     yield row("The book, nothing changed", "a first build", again, first, faster=10)
     scipy_import = partial(call, sys.executable, "-c", "import scipy.stats")
     times = side_by_side(partial(call, *COMMAND, "--help"), scipy_import, 5)
@@ -258,7 +287,16 @@ def hardware(gains):
 def main():
     parts = {
         part.__name__: part
-        for part in (single_tests, models, series, paper, large_samples, files, commands)
+        for part in (
+            single_tests,
+            models,
+            series,
+            paper,
+            large_samples,
+            files,
+            cautious_range,
+            commands,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="time one part, and leave the book alone")
