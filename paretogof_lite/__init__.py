@@ -11,7 +11,7 @@ from typing import Any
 
 from . import _moved
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
 _HOMES = {name: home for home, name in re.findall(r"^from (\S+) import (\w+)", _STUB, re.M)}
