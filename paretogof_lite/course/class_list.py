@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import option
+from ..reading.cell_text import skipping
+from . import warn
 from .class_columns import Layout, Student, choose_columns, joined
-from .class_table import ClassTable, read_class_table, warn
+from .class_table import ClassTable, read_class_table
 from .odd_rows import odd_lines
 
 _LONGEST_QUOTE = 80
@@ -57,7 +59,7 @@ def _warn_of_missing_ids(students: dict[int, Student], settled: set[int]) -> Non
     for line in sorted(set(without) - settled):
         warn(
             f"Took line {line}, {students[line][0]!r}, for a student with no ID. "
-            f"If it is none, start again in a new folder, with {option('skip_lines')} {line}."
+            f"If it is none, start again in a new folder, with {skipping(line)}."
         )
 
 
@@ -67,8 +69,8 @@ def _doubt(lines: list[int], table: ClassTable, path: Path) -> str:
         f"In {path}, line {first} may be a remark and no student: {_quoted(table, first)}."
     ]
     sentences += [f"So may line {line}: {_quoted(table, line)}." for line in others]
-    skip = " ".join(f"{option('skip_lines')} {line}" for line in lines)
-    keep = " ".join(f"{option('keep_lines')} {line}" for line in lines)
+    skip = skipping(*lines)
+    keep = skipping(*lines, verb="keep")
     them = "them" if others else "it"
     sentences.append(f"Leave {them} out with {skip}, or keep {them} with {keep}.")
     return " ".join(sentences)

@@ -1,16 +1,15 @@
 """A class list as a table: its delimiter, its header, and the rows below that."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import zip_longest
 from pathlib import Path
 
-from ..checks import ParetoWarning
 from ..reading.cell_text import Row
 from ..reading.rows import Rows, read_rows
+from . import warn
 from .class_columns import ID, NAME_ROLES, Columns, Layout, could_be_ids, joined, role_of
 from .code_pages import code_page
 from .tables import DELIMITERS, plain
@@ -74,10 +73,6 @@ def read_class_table(path: Path, known: Collection[str], layout: Layout) -> Clas
     return ClassTable(header, body, _filled_lines(all_rows))
 
 
-def warn(text: str) -> None:
-    warnings.warn(text, ParetoWarning, stacklevel=2)
-
-
 def _rows(path: Path, known: Collection[str], layout: Layout) -> list[Row]:
     encoding, sheet, delimiter = layout.encoding, layout.sheet, layout.delimiter
     read: Reader = partial(read_rows, path, encoding=encoding, sheet=sheet, delimiter=delimiter)
@@ -117,32 +112,31 @@ def _split_below_titles(
         return None
     for delimiter in DELIMITERS:
         divided = [text for _, (text,) in rows if delimiter in text]
-        if len(divided) < 2 or any(text in known for text in divided):
-            continue
-        cells = [cell.strip() for text in divided for cell in text.split(delimiter)]
-        names_in_parts = not all(map(_SURNAME_FIRST.fullmatch, divided))
-        if asked or names_in_parts or any(map(_is_heading_or_id, cells)):
+        if len(divided) > 1 and (asked or not _are_whole_names(divided, delimiter, known)):
             return read(delimiter=delimiter).rows
     return None
 
 
 def _whole_lines(table: Rows, read: Reader, known: Collection[str]) -> list[Row] | None:
-    """A line such as "Smith, John" is one name, as is one that an earlier run took for a name."""
+    """The lines undivided, if the delimiter that was found only stands within names."""
     try:
         lines = {line: text.rstrip(";,") for line, (text,) in read(delimiter="none").rows}
     except ValueError:  # Quoted cells do not make whole lines.
         return None
     divided = [text for text in lines.values() if table.delimiter in text]
-    cells = [cell for _, row in table.rows if len(row) > 1 for cell in row]
-    surnames_first = all(map(_SURNAME_FIRST.fullmatch, divided))
-    only_names = surnames_first and not any(map(_is_heading_or_id, cells))
-    if only_names or any(text in known for text in divided):
+    if _are_whole_names(divided, table.delimiter, known):
         return [(line, [lines[line]]) for line, _ in table.rows]
     return None
 
 
-def _is_heading_or_id(cell: str) -> bool:
-    return bool(role_of(cell) or ID.fullmatch(cell))
+def _are_whole_names(lines: list[str], delimiter: str, known: Collection[str]) -> bool:
+    """A line such as "Smith, John" is one name, as is one that an earlier run took for a name."""
+    if any(line in known for line in lines):
+        return True
+    cells = [cell.strip() for line in lines for cell in line.split(delimiter)]
+    if any(role_of(cell) or ID.fullmatch(cell) for cell in cells):
+        return False
+    return all(map(_SURNAME_FIRST.fullmatch, lines))
 
 
 def _first_student(rows: list[list[str]], asked: Sequence[str], known: Collection[str]) -> int:

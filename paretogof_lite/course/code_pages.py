@@ -1,11 +1,11 @@
 """Guesses the code page of a list of names. General detectors fail on so short a text."""
 
 import re
-import warnings
 from pathlib import Path
 
-from ..checks import ParetoWarning, typed
+from ..checks import typed
 from ..reading.source import decode, load
+from . import warn
 
 # For each code page, the letters beyond ASCII that one name is likely to draw on.
 _ALPHABETS = {
@@ -38,11 +38,9 @@ def code_page(path: Path) -> str | None:
         text = data.decode(page, "replace")
     accented = dict.fromkeys(word for word in re.split(r'[\s,;"]+', text) if not word.isascii())
     examples = ", ".join(list(accented)[:_WORDS_SHOWN])
-    warnings.warn(
+    warn(
         f"{path.name} is not Unicode, so its accents are a guess: {examples}. "
-        f"If they are wrong, start again in a new folder, with {typed(encoding='cp1250')} or the like.",
-        ParetoWarning,
-        stacklevel=2,
+        f"If they are wrong, start again in a new folder, with {typed(encoding='cp1250')} or the like."
     )
     return page
 

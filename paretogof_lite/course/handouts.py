@@ -3,16 +3,14 @@
 import copy
 import hashlib
 import json
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..checks import ParetoWarning
 from ..locations import locked, write_atomically
 from ..publishing import notebooks
 from ..publishing.notebooks import Cell, Notebook, code_cell, markdown_cell, tagged
-from . import TEXTS
+from . import TEXTS, warn
 from .assignments import assignment_for, file_names, worked_solution
 from .class_list import read_class
 from .kit import student_kit
@@ -156,19 +154,15 @@ def _assignments(students: dict[str, str], manifest: dict[str, Any]) -> dict[str
 
 def _warn_of_guessable_answers(seed: int, common_z: bool) -> None:
     if seed == DEFAULT_SEED:
-        warnings.warn(
+        warn(
             "These assignments use the default seed, which is public: anyone can make their key. "
             "For graded work use a new folder and a private --seed, drawn with: "
-            'python -c "import secrets; print(secrets.randbits(64))"',
-            ParetoWarning,
-            stacklevel=4,
+            'python -c "import secrets; print(secrets.randbits(64))"'
         )
     if common_z:
-        warnings.warn(
+        warn(
             "This folder's assignments set the same law in task 5 for every student. They keep it, "
-            "so that its key stays right. Use a new folder for a new class.",
-            ParetoWarning,
-            stacklevel=4,
+            "so that its key stays right. Use a new folder for a new class."
         )
 
 

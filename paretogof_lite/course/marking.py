@@ -25,6 +25,7 @@ from .scheme import (
     TASKS,
     Mark,
     Scheme,
+    closed_forms,
     own_z,
     power_at,
     printed_answers,
@@ -144,7 +145,8 @@ def _result(index: int, submissions: list[Submission], key: list[Row], folder: P
 
     def rank(submission: Submission) -> tuple[int, bool, bool, float]:
         status = list(STATUSES).index(_status(submission, index, key))
-        return status, misnamed(submission), not submission.finished, -_modified(submission)
+        modified = submission.path.stat().st_mtime
+        return status, misnamed(submission), not submission.finished, -modified
 
     ranked = sorted(notebooks or submissions, key=rank)
     chosen = ranked[0]
@@ -162,10 +164,6 @@ def _result(index: int, submissions: list[Submission], key: list[Row], folder: P
     if result.status in ("marked", "unfinished", "empty"):
         _mark(result, chosen, key)
     return result
-
-
-def _modified(submission: Submission) -> float:
-    return submission.path.stat().st_mtime
 
 
 def _status(submission: Submission, index: int, key: list[Row]) -> str:
@@ -261,7 +259,8 @@ def _scheme(result: Result, submission: Submission) -> Scheme:
 
     simulated = {"pvalue": float(row["pvalue"]), "power": power}
     if has_data_of(submission, row):
-        return Scheme.from_claims(np.array(submission.claims, dtype=float), threshold, simulated, z)
+        claims = np.array(submission.claims, dtype=float)
+        return Scheme(closed_forms(claims, threshold) | simulated, threshold, claims, z)
     amounts = {name: float(row[name]) for name in ("mean_excess", "one_in_200") if name in row}
     return Scheme.from_key(n_tail, float(row["shape"]), threshold, amounts | simulated)
 

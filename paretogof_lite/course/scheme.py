@@ -207,12 +207,6 @@ class Scheme:
     z: float = COMMON_Z
 
     @classmethod
-    def from_claims(
-        cls, claims: Floats, threshold: float, simulated: dict[str, float], z: float
-    ) -> Self:
-        return cls(closed_forms(claims, threshold) | simulated, threshold, claims, z)
-
-    @classmethod
     def from_key(cls, n_tail: int, shape: float, threshold: float, rest: dict[str, float]) -> Self:
         """For a notebook that no longer holds its claims as they were issued."""
         return cls(_from_fit(n_tail, shape, threshold, N_CLAIMS) | rest, threshold)
@@ -319,5 +313,5 @@ def mark_answers(
     z: float = COMMON_Z,
 ) -> dict[str, Mark]:
     """``pvalue``, ``power`` and ``z`` are the key's."""
-    simulated = {"pvalue": pvalue, "power": power}
-    return Scheme.from_claims(claims, threshold, simulated, z).mark(answers)
+    right = closed_forms(claims, threshold) | {"pvalue": pvalue, "power": power}
+    return Scheme(right, threshold, claims, z).mark(answers)

@@ -7,14 +7,13 @@ own formulas keep their meaning.
 import csv
 import io
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from string import ascii_uppercase
 
-from ..checks import ParetoWarning
 from ..reading.source import decode, load
+from . import warn
 from .tables import DELIMITERS, grid_to_csv, plain
 
 _FEWEST_HEADINGS = 3  # A title may hold one or two of the words that head our columns.
@@ -99,11 +98,9 @@ def _text(path: Path, names: Sequence[str]) -> str:
     if guesses and _UNREADABLE in text:
         raise ValueError(f"some of its letters cannot be read. {cure}")
     if guesses:
-        warnings.warn(
+        warn(
             f"{path.name} was not Unicode, so the accents in what you typed are a guess. "
-            "Check them, and save it as CSV in UTF-8 from now on.",
-            ParetoWarning,
-            stacklevel=2,
+            "Check them, and save it as CSV in UTF-8 from now on."
         )
     return text
 
