@@ -112,7 +112,7 @@ def choose_columns(
         clear = True
     elif headed_parts:
         parts = headed_parts
-        ignored = [columns[i] for i in unexplained if not _NO_NAMES.fullmatch(plain(headings[i]))]
+        ignored = [i for i in unexplained if not _NO_NAMES.fullmatch(plain(headings[i]))]
         clear = _is_whole_name(parts, roles, columns, ignored, known)
     else:
         parts = unexplained or [*ids, *columns][:1]
@@ -165,7 +165,7 @@ def _is_whole_name(
     parts: list[int],
     roles: dict[int, str],
     columns: Columns,
-    ignored: list[tuple[str, ...]],
+    ignored: list[int],
     known: Mapping[str, str],
 ) -> bool:
     """Whether the headed columns make one name, of which no ignored column could hold the rest."""
@@ -174,15 +174,20 @@ def _is_whole_name(
     names = _names(columns, parts)
     if any(name in known for name in names):  # An earlier run has read the list in this way.
         return True
-    looks_whole = len(parts) > 1 or 2 * sum(" " in name for name in names) > len(names)
-    return not any(_could_hold_names(cells, looks_whole) for cells in ignored)
+    mostly_one_word = 2 * sum(" " in name for name in names) <= len(names)
+    for place in ignored:
+        # Given names can have two words as well, and the surnames then stand next to them.
+        completes_them = len(parts) == 1 and (mostly_one_word or abs(place - parts[0]) == 1)
+        if _could_hold_names(columns[place], may_repeat=completes_them):
+            return False
+    return True
 
 
-def _could_hold_names(cells: Sequence[str], beside_whole_names: bool) -> bool:
+def _could_hold_names(cells: Sequence[str], may_repeat: bool) -> bool:
     names = [cell for cell in cells if _NAME_LIKE.fullmatch(cell)]
     if 2 * len(names) <= sum(map(bool, cells)):
         return False
-    if not beside_whole_names:  # However they repeat: a whole class may have three surnames.
+    if may_repeat:  # A whole class may have three surnames.
         return True
     return 2 * len(set(names)) > len(cells)
 

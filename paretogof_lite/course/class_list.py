@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..checks import option
+from ..checks import option, typed
 from ..reading.cell_text import skipping
 from . import warn
-from .class_columns import Layout, Student, choose_columns, joined
+from .class_columns import Layout, Student, choose_columns, joined, role_of
 from .class_table import ClassTable, read_class_table
 from .odd_rows import odd_lines
 
@@ -73,6 +73,10 @@ def _doubt(lines: list[int], table: ClassTable, path: Path) -> str:
     keep = skipping(*lines, verb="keep")
     them = "them" if others else "it"
     sentences.append(f"Leave {them} out with {skip}, or keep {them} with {keep}.")
+    # Skipping a lone heading would make students of the titles above it.
+    heading = joined(table.rows[first])
+    if not table.header and role_of(heading) == "name":
+        sentences.append(f"If line {first} is the header, give {typed(name_column=heading)}.")
     return " ".join(sentences)
 
 

@@ -84,14 +84,22 @@ def _has_figures(cells: list[str]) -> bool:
 
 
 def _lines_with_ids(table: ClassTable, places: Collection[int]) -> set[int]:
-    """Those with an ID of the kind that is usual in its column, so not a mean or a date."""
+    """Those with an ID of the kind that is usual in its column, so no mean, date or count."""
     lines: set[int] = set()
     for place in places:
         cells = {line: table.cell(line, place) for line in table.rows}
         kinds = {line: _kind_of_id(cell) for line, cell in cells.items() if ID.fullmatch(cell)}
         usual = multimode(kinds.values())
-        lines.update(line for line, kind in kinds.items() if kind in usual)
+        ids = {line: cells[line] for line, kind in kinds.items() if kind in usual}
+        lines.update(line for line in ids if not _is_a_count(line, ids))
     return lines
+
+
+def _is_a_count(line: int, ids: dict[int, str]) -> bool:
+    """Whether it counts the other IDs and is far shorter than they, as 2 below 7101 and 7102."""
+    count = str(len(ids) - 1)
+    others = (id_ for other, id_ in ids.items() if other != line)
+    return ids[line] == count and all(len(id_) > len(count) + 1 for id_ in others)
 
 
 def _kind_of_id(cell: str) -> str:
