@@ -88,6 +88,7 @@ def _facts(result: Result, task: int) -> str:
     if result.marks:
         facts += [f"{name}: {result.marks[name].comment}" for name in TASKS[task]]
     facts += [remark for remark in result.remarks if re.search(rf"\btask {task}\b", remark)]
+    facts += result.notes  # Whoever gives points here should know of copied answers.
     return " ".join(facts)
 
 

@@ -24,7 +24,7 @@ _MARKED = ["student", "id", "status", "points", *TASK_POINTS, "file", "note"]
 _CHECKED = [*_MARKED, "total"]
 _COLUMNS = [*_MARKED, *WRITTEN, "total", "checksums"]
 _SUMMED = ["points", *WRITTEN]
-_GRADES = ["points", *TASK_POINTS, "total"]
+_GRADES = ["points", *TASK_POINTS]
 
 _DIGITS = 6  # Of a checksum: a typed cell passes for an untouched one once in 17 million.
 _TYPED = "x" * _DIGITS  # It fits no cell.
@@ -63,8 +63,14 @@ def _check_columns(sheet: Sheet) -> None:
     """Under another heading, typed points would drop out of the total."""
     if not sheet.columns:
         return
+    # The first gradebooks had no written columns, and left it to the lecturer to add a total.
+    if "total" in sheet.columns and sheet.columns.keys().isdisjoint([*WRITTEN, "checksums"]):
+        raise ValueError(
+            f"it has a total, but no column headed {WRITTEN[0]!r}. Put the written columns' "
+            "headings back, or if the total is your own, give it another heading."
+        )
     needed = ["student", "points"]
-    if sheet.columns.keys() & {*WRITTEN, "total", "checksums"}:
+    if sheet.columns.keys() & {*WRITTEN, "checksums"}:
         needed += WRITTEN
     for column in needed:
         if column not in sheet.columns:
@@ -136,6 +142,8 @@ def _enter(sheet: Sheet, row: int, marked: Cells) -> list[str]:
     _add_to_note(sheet, row, new["note"])
 
     messages = _disagreements(old, new, typed)
+    if "total" in typed:
+        messages.append(_kept_total(sheet, row, new["student"]))
     if replaced:
         _add_to_note(sheet, row, f"Before: {replaced}.")
         typed.add("note")
@@ -165,6 +173,16 @@ def _disagreements(old: Cells, new: Cells, typed: set[str]) -> list[str]:
         for column in _GRADES
         if column in typed and new[column] and _value(old[column]) != _value(new[column])
     ]
+
+
+def _kept_total(sheet: Sheet, row: int, student: str) -> str:
+    """Nothing tells a typed total from a formula's result that was saved before the last points."""
+    cells = [sheet.get(row, column) for column in _SUMMED]
+    added = " + ".join(filter(None, cells))
+    return (
+        f"{student}: kept {sheet.get(row, 'total')!r} in total, in place of {added or 0}. "
+        "If you did not type it, it is out of date: empty the cell, and mark again."
+    )
 
 
 def _presumably_typed(old: Cells, new: Cells) -> set[str]:

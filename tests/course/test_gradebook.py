@@ -87,6 +87,16 @@ def test_the_gradebook_of_that_release_is_carried_on(mark, tmp_path):
     assert rows[1]["total"] == "=D3+L3+M3+N3+O3+P3"
 
 
+def test_a_total_of_ones_own_in_that_gradebook_needs_another_heading(mark, tmp_path):
+    lines = (SECOND / "marks.csv").read_text("utf-8").splitlines()
+    added = [",Written,Total", ",7,17", ",6,18"]
+    text = "\n".join(line + cells for line, cells in zip(lines, added, strict=True))
+    (tmp_path / "marks.csv").write_text(text, "utf-8")
+    assert "if the total is your own, give it another heading" in mark()
+    (tmp_path / "marks.csv").write_text(text.replace("Total", "Sum"), "utf-8")
+    assert [(row["Written"], row["Sum"]) for row in mark()] == [("7", "17"), ("6", "18")]
+
+
 @pytest.mark.parametrize(("output", "points"), [("printed", "12"), ("cleared", "11")])
 def test_a_name_reused_before_the_only_record_counts_if_it_was_printed(
     mark, tmp_path, output, points

@@ -275,6 +275,19 @@ def test_a_classmates_outputs_under_ones_own_data_earn_nothing(mark, executed, d
     assert outcomes(rows)[2] == ("foreign", "0") and RIGHT in rows[EMPTY]["note"]
 
 
+def test_a_classmates_typed_numbers_are_wrong_and_named(mark, executed, course, tmp_path):
+    theirs = rows_of(course / "instructor/key.csv")[RIGHT]
+    typed = {
+        1: f"n_tail, shape = {theirs['n']}, {theirs['shape']}",
+        2: f"mean_excess = {theirs['mean_excess']}",
+        4: f"one_in_200 = {theirs['one_in_200']}",
+    }
+    rows = mark({"a.ipynb": with_code(executed[EMPTY], typed)})
+    assert outcomes(rows)[2] == ("marked", "0")
+    assert rows[EMPTY]["note"] == f"It holds the answers of {RIGHT}."
+    assert "It holds the answers of Åsa" in (tmp_path / "marks-answers.html").read_text("utf-8")
+
+
 def test_a_deleted_cell_of_data_costs_nothing(mark, executed):
     cells = [cell for cell in executed[PARTLY]["cells"] if not tagged(cell, "parameters")]
     assert outcomes(mark({"a.ipynb": {"cells": cells}}))[1] == ("marked", "7")

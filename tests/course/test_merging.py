@@ -148,6 +148,16 @@ def test_a_typed_grade_stays_until_its_cell_is_emptied(book):
     assert column(grid, "points") == ["5"] and column(grid, "total") == ["=D2+L2+M2+N2+O2+P2"]
 
 
+def test_a_total_that_later_points_left_behind_is_pointed_out(book):
+    grid = marked_again(book, 1)
+    type_in(grid, 1, written_1="1", total="6")  # As the first sitting is saved.
+    type_in(grid, 1, written_2="1.5")
+    save(book, grid)
+    text, (message,) = merge(book, marks(["Kim"], [2]))
+    assert column(grid_of(text), "total") == ["6"]
+    assert "kept '6' in total, in place of 10 + 1 + 1.5" in message and "empty the cell" in message
+
+
 def test_a_total_that_was_saved_as_its_value_becomes_a_formula_again(book):
     grid = marked_again(book, 1)
     type_in(grid, 1, points="5,00", written_1="0,5", total="5,5")
