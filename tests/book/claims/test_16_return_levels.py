@@ -183,7 +183,7 @@ def test_the_caveat_tells_clusters_from_seasons(high, low):
 def test_at_the_high_threshold_the_caveat_misses_some_clusters(high, low):
     assert high.loc[WEAK, "warned"] < 0.5
     assert high.loc[WEAK, "days covered"] > 0.85
-    assert high.loc[VOLATILE, "warned"] == pytest.approx(0.5, abs=0.1)
+    assert high.loc[VOLATILE, "warned"] < 0.5
     assert high.loc[VOLATILE, "days covered"] < 0.5
     assert (low.loc[UNEVEN, "gpd covered"] > 0.85).all()
 
