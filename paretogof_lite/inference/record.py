@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..checks import Floats, ParetoWarning, either, option
+from ..checks import Floats, ParetoWarning, amount, either, option
 from ..models.observations import Observations
 from ..models.series import YEAR, gaps_in_days
 from ..models.tail import Tail
@@ -196,7 +196,7 @@ def _long_gaps(data: Observations) -> Iterator[str]:
     start = places[lengths.argmax()]
     others = f", and {len(places) - 1} more such" if len(places) > 1 else ""
     yield (
-        f"There is a gap of {lengths.max():,.3g} years, from {_date(times[start])} to "
+        f"There is a gap of {amount(lengths.max(), 3)} years, from {_date(times[start])} to "
         f"{_date(times[start + 1])}{others}, which the rate of the events cannot explain. The level "
         "counts it as observed, and is too low if a date is wrong or nothing was recorded then. "
         f"Say how long was observed: without it, that is {_years(calendar.span - lengths.sum())}."
@@ -233,7 +233,7 @@ def _stations(data: Observations, observed: float) -> Iterator[str]:
     sharing = len(data.times) / len(np.unique(data.times))
     apart = either("test each alone", "test each alone, with `paretogof test --by COLUMN`")
     yield (
-        f"The times repeat, with about {sharing:,.3g} rows for each. If those come from several "
-        f"stations, their rates were added and the level is too high for any one: {apart}. If they "
-        f"are one record, confirm its length with {_years(observed)}."
+        f"The times repeat, with about {amount(sharing, 3)} rows for each. If those come from "
+        f"several stations, their rates were added and the level is too high for any one: {apart}. "
+        f"If they are one record, confirm its length with {_years(observed)}."
     )

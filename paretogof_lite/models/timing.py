@@ -10,6 +10,7 @@ from .series import YEAR, gaps_in_days
 _SUSPECTS = 5  # So many of the longest gaps are tested,
 _YARDSTICK = 20  # each against at most so many of the next longest.
 _CHANCE = 0.001  # Of each test, for events that come at random.
+_STRETCH = 3  # One year's off season may be so many times as long as what all years share of it.
 _EVEN = 0.5  # The dispersion of counts is 1 or more for events, and near 0 for stations.
 _FEWEST_DATES = 5  # Fewer say nothing of a dispersion.
 
@@ -17,11 +18,21 @@ _FEWEST_DATES = 5  # Fewer say nothing of a dispersion.
 def unexplained_gaps(times: NDArray[np.generic], step: float) -> NDArray[np.intp]:
     """The places in these sorted times of events after which a gap is too long for their rate.
 
-    The longest waits between random events have independent exponential spacings, once the i-th is
-    multiplied by i. A spacing far above the next ones parts outages from ordinary waits. Since
-    only long waits are compared, events may also come in clusters. ``step`` is in days.
+    ``step`` is the days to which the times were recorded.
     """
-    waits = np.diff(_without_seasons(_spread(times, step)))
+    years = _spread(times, step)
+    places = _too_long(np.diff(_without_seasons(years)))
+    # A season that ends early or begins late lengthens the off season, and is no outage.
+    longest_off_season = min(_STRETCH * _always_empty(years), 1)
+    return places[np.diff(years)[places] > longest_off_season]
+
+
+def _too_long(waits: Floats) -> NDArray[np.intp]:
+    """The longest waits between random events have independent exponential spacings.
+
+    That is so once the i-th is multiplied by i. A spacing far above the next ones parts outages
+    from ordinary waits. Since only long waits are compared, events may also come in clusters.
+    """
     longest = np.argsort(-waits, kind="stable")
     ranked = np.append(waits[longest], 0)
     spacings = -np.diff(ranked) * np.arange(1, len(ranked))
@@ -49,6 +60,12 @@ def _without_seasons(years: Floats) -> Floats:
     """The times on a clock that runs fast in busy seasons, and stands still in empty ones."""
     whole, time_of_year = np.divmod(years, 1)
     return np.asarray(whole + np.sort(time_of_year).searchsorted(time_of_year) / len(years))
+
+
+def _always_empty(years: Floats) -> float:
+    """The longest part of the year in which no year has an event."""
+    time_of_year = np.sort(years % 1)
+    return float(np.diff(time_of_year, append=time_of_year[0] + 1).max())
 
 
 def evenly_repeated(times: NDArray[np.generic]) -> bool:

@@ -124,7 +124,7 @@ def _unreadable(
     elif re.fullmatch(r"\d\d:\d\d:\d\d", cell):
         cure = "A workbook may give a date before 1900 as such a time of day: write it as text"
     elif given or bad.all():
-        cure = f"Correct it, give {option('date_format')} a format such as %d.%m.%Y"
+        cure = f"Correct it, or give {option('date_format')} a format such as %d.%m.%Y"
     else:  # No format would fit both it and the others.
         cure = "Correct it"
     return no_date(cell, lines[bad], fault, cure)

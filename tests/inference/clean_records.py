@@ -16,13 +16,15 @@ RATES = {
     "one month a year": lambda t, length: (t % 1 < 1 / 12).astype(float),
     "a rate that triples": lambda t, length: 3 ** (t / length - 1),
 }
-KINDS = [*RATES, "clusters", "years alone"]
+KINDS = [*RATES, "seasons that shift", "clusters", "years alone"]
 
 
 def draw_times(rng, kind):
     """From 20 to 2,000 events in 2 to 50 years, which begin at any time of year."""
     length = np.exp(rng.uniform(np.log(2), np.log(50)))
     n = int(np.exp(rng.uniform(np.log(20), np.log(2000))))
+    if kind == "seasons that shift":
+        return as_dates(shifting_seasons(rng, round(length), n))
     t = rng.uniform() + rng.uniform(0, length, 40 * n)
     t = t[rng.random(len(t)) < RATES.get(kind, RATES["seasons"])(t, length)][:n]
     if kind == "years alone":
@@ -31,7 +33,18 @@ def draw_times(rng, kind):
         storms = t[: max(n // 5, 10)]
         t = np.repeat(storms, rng.geometric(0.2, len(storms)))
         t += rng.exponential(2 / 365.25, len(t))
-    return np.datetime64("1970-01-01") + (365.25 * t).astype(int)
+    return as_dates(t)
+
+
+def shifting_seasons(rng, years, n):
+    """A season of about four months, which comes some two weeks early or late each year."""
+    year = rng.integers(years, size=n)
+    peak = rng.normal(0.5, 0.04, years)[year]
+    return year + rng.normal(peak, 0.08)
+
+
+def as_dates(years):
+    return np.datetime64("1970-01-01") + (365.25 * years).astype(int)
 
 
 def warnings_for(times, rng):
@@ -56,9 +69,7 @@ def outages_found(events, share, records):
         t = t[rng.random(len(t)) < RATES["seasons"](t, 20)][:events]
         start = rng.uniform(2, 18 - 20 * share)
         t = t[(t < start) | (t > start + 20 * share)]
-        found += "a gap of" in warnings_for(
-            np.datetime64("1970") + np.array(365.25 * t, "m8[D]"), rng
-        )
+        found += "a gap of" in warnings_for(as_dates(t), rng)
     return found
 
 

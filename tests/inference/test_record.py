@@ -7,7 +7,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from inference.clean_records import KINDS, false_warnings, outages_found
+from inference.clean_records import KINDS, as_dates, false_warnings, outages_found, warnings_for
 
 import paretogof_lite as pg
 from paretogof_lite.inference.record import doubts_of_groups, missing_codes
@@ -78,6 +78,19 @@ def test_clean_records_are_seldom_doubted(kind):
 
 def test_an_outage_of_a_quarter_is_found():
     assert outages_found(200, 0.25, 30) == 30
+
+
+def test_a_short_season_is_no_outage_but_a_lost_one_is(rng):
+    year, time_of_year = rng.integers(5, size=1000), rng.uniform(0.3, 0.7, 1000)
+    dates = as_dates(year + time_of_year)
+    assert warnings_for(dates[(year != 2) | (time_of_year < 0.55)], rng) == ""
+    assert "from 1971-09" in warnings_for(dates[year != 2], rng)
+
+
+def test_large_numbers_in_a_warning_are_written_out(rng):
+    dates = np.append(as_dates(rng.uniform(0, 10, 200)), np.datetime64("9999-12-31"))
+    assert "a gap of 8,020 years" in warnings_for(dates, rng)
+    assert "about 1,460 rows" in warnings_for(np.repeat(np.arange(2001.0, 2007), 1460), rng)
 
 
 def test_the_danish_losses_are_not_doubted(ask):
