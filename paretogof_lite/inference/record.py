@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Floats, ParetoWarning, amount, either, option
 from ..models.observations import Observations
@@ -82,10 +83,9 @@ def data_notes(tail: Tail) -> list[str]:
 
 def warn_of_record(tail: Tail, years: float) -> None:
     """Warn of whatever in the record may make the level for this period wrong."""
-    data, observed = tail.data, tail.n / tail.rate()
+    observed = tail.n / tail.rate()
     texts = [doubt.brief for doubt in _doubts_of_rows(tail)]
-    if data.times is not None and data.years is None and not _has_day_numbers(data):
-        texts += [*_long_gaps(data), *_thin_cover(data, observed), *_stations(data, observed)]
+    texts += _doubts_of_length(tail.data, observed)
     if years > FAR_BEYOND * observed:
         texts.append(
             f"A period of {years:,g} years lies far beyond the record of {observed:.3g} years. Its "
@@ -183,15 +183,24 @@ def _day_numbers(data: Observations) -> Iterator[Doubt]:
 # Doubts about how long was observed, which ``years`` settles.
 
 
-def _long_gaps(data: Observations) -> Iterator[str]:
-    """Between events all the time counts as observed, an outage or a wrong date's century too."""
+def _doubts_of_length(data: Observations, observed: float) -> Iterator[str]:
     calendar = data.calendar
-    if data.times is None or calendar.regular or calendar.span is None:
+    if data.times is None or calendar.span is None or data.years or _has_day_numbers(data):
         return
     times = data.times[calendar.order]
-    places = unexplained_gaps(times, calendar.step)
-    lengths = (gaps_in_days(times)[places] - calendar.step) / YEAR
-    if lengths.sum() < _SMALL_GAP * calendar.span:
+    if calendar.regular:
+        yield from _thin_cover(times, calendar.span, observed)
+        return
+    yield from _long_gaps(times, calendar.span, calendar.step)
+    if data.counts is None and evenly_repeated(times):
+        yield _stations(times, observed)
+
+
+def _long_gaps(times: NDArray[Any], span: float, step: float) -> Iterator[str]:
+    """Between events all the time counts as observed, an outage or a wrong date's century too."""
+    places = unexplained_gaps(times, step)
+    lengths = (gaps_in_days(times)[places] - step) / YEAR
+    if lengths.sum() < _SMALL_GAP * span:
         return
     start = places[lengths.argmax()]
     others = f", and {len(places) - 1} more such" if len(places) > 1 else ""
@@ -199,7 +208,7 @@ def _long_gaps(data: Observations) -> Iterator[str]:
         f"There is a gap of {amount(lengths.max(), 3)} years, from {_date(times[start])} to "
         f"{_date(times[start + 1])}{others}, which the rate of the events cannot explain. The level "
         "counts it as observed, and is too low if a date is wrong or nothing was recorded then. "
-        f"Say how long was observed: without it, that is {_years(calendar.span - lengths.sum())}."
+        f"Say how long was observed: without it, that is {_years(span - lengths.sum())}."
     )
 
 
@@ -207,13 +216,12 @@ def _date(time: Any) -> str:
     return f"{time:.12g}" if time.dtype.kind == "f" else str(np.datetime_as_string(time, "D"))
 
 
-def _thin_cover(data: Observations, observed: float) -> Iterator[str]:
+def _thin_cover(times: NDArray[Any], span: float, observed: float) -> Iterator[str]:
     """In a regular series the gaps count as not observed, a dry day or the off season too."""
-    span = data.calendar.span
-    if data.times is None or span is None or observed >= _WELL_COVERED * span:
+    if observed >= _WELL_COVERED * span:
         return
     # A record of one season lacks the last off season, which is as long as its other gaps.
-    longest_gap = gaps_in_days(data.times[data.calendar.order]).max() / YEAR
+    longest_gap = gaps_in_days(times).max() / YEAR
     whole: float = math.ceil(span - _SEASON_SLACK)
     if longest_gap >= 1 or span + longest_gap < whole - _SEASON_SLACK:
         whole = span
@@ -225,14 +233,10 @@ def _thin_cover(data: Observations, observed: float) -> Iterator[str]:
     )
 
 
-def _stations(data: Observations, observed: float) -> Iterator[str]:
-    if data.times is None or data.counts is not None or data.calendar.regular:
-        return
-    if not evenly_repeated(data.times):
-        return
-    sharing = len(data.times) / len(np.unique(data.times))
+def _stations(times: NDArray[Any], observed: float) -> str:
+    sharing = len(times) / len(np.unique(times))
     apart = either("test each alone", "test each alone, with `paretogof test --by COLUMN`")
-    yield (
+    return (
         f"The times repeat, with about {amount(sharing, 3)} rows for each. If those come from "
         f"several stations, their rates were added and the level is too high for any one: {apart}. "
         f"If they are one record, confirm its length with {_years(observed)}."

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import option
-from .cell_text import fold, listing, quote
+from .cell_text import Lines, fold, listing, quote
 
 _ENDLESS = re.compile(
     r"\+?(inf|infinity|infinite|∞)|unlimited|no limit|unbegrenzt|illimitée?|ilimitado"
@@ -48,7 +48,7 @@ def _word(cell: object) -> str:
 
 
 def as_flags(
-    cells: list[str], lines: NDArray[np.int64], named: Collection[object], notes: list[str]
+    cells: list[str], lines: Lines, named: Collection[object], notes: list[str]
 ) -> tuple[NDArray[np.bool_], int]:
     """True for the `named` words, or for the first of a pair like yes and no; and the blanks."""
     spelled = {cell: _word(cell) for cell in set(cells)}

@@ -11,10 +11,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Floats, either
 
 Row = tuple[int, list[str]]  # a line's number and its cells
+Lines = NDArray[np.int64]  # the number of each row's line, from 1
 
 # No text file holds these characters, and str.strip() removes all but the first.
 SEP = "\0"

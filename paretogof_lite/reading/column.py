@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..checks import option
 from .beside import as_flags, without_endless
-from .cell_text import AGGREGATE, PASSED, cells_at, listing, quote, skipping
+from .cell_text import AGGREGATE, PASSED, Lines, cells_at, listing, quote, skipping
 from .choice import check_first_row, choose, counts_hint, label, locate
 from .layout import Layout, find_layout
 from .missing import Codes, Missing
@@ -44,7 +44,7 @@ class Column:
 @dataclass(frozen=True)
 class Table(Column):
     others: dict[str | int, NDArray[Any]]  # keyed as requested, row by row with the values
-    lines: NDArray[np.int64]  # the line of each value
+    lines: Lines  # the line of each value
     cautions: tuple[str, ...] = ()  # those of the notes on which a verdict may hang
 
 
@@ -159,7 +159,7 @@ def _find_values(
     return position, counts is not None
 
 
-def _fill_merged(cells: list[str], lines: Indices, i: int, rows: list[str], markup: Markup) -> None:
+def _fill_merged(cells: list[str], lines: Lines, i: int, rows: list[str], markup: Markup) -> None:
     """Only beside the values: a merged amount is one claim, and a merged title is no header."""
     for (top, left), (bottom, right) in markup.merged:
         if left <= i <= right:
@@ -167,7 +167,7 @@ def _fill_merged(cells: list[str], lines: Indices, i: int, rows: list[str], mark
             cells[start:end] = cells_at(rows[top : top + 1], left) * (end - start)
 
 
-def _further_amounts(cells: list[str], lines: Indices, i: int, amounts: Amounts) -> NDArray[Any]:
+def _further_amounts(cells: list[str], lines: Lines, i: int, amounts: Amounts) -> NDArray[Any]:
     cells, endless = without_endless(cells)
     found = amounts.read(cells, lines, i)
     found[endless] = np.inf
@@ -175,7 +175,7 @@ def _further_amounts(cells: list[str], lines: Indices, i: int, amounts: Amounts)
 
 
 def _flags(
-    cells: list[str], lines: Indices, censored_value: Collection[object], request: Request
+    cells: list[str], lines: Lines, censored_value: Collection[object], request: Request
 ) -> NDArray[np.bool_]:
     cells = request.missing.emptied(cells, but=("0", "1"))
     found, blanks = as_flags(cells, lines, censored_value, request.notes)
@@ -184,7 +184,7 @@ def _flags(
     return found
 
 
-def _check_units(amounts: Amounts, lines: Indices, but: list[int]) -> None:
+def _check_units(amounts: Amounts, lines: Lines, but: list[int]) -> None:
     """Compare the units that the columns of amounts show in their names, cells and formats."""
     formats, columns = amounts.request.markup.formats, []
     for i, units in amounts.units.items():
@@ -229,7 +229,7 @@ def _blanks_above(rows: list[str], layout: Layout) -> Indices:
     return blank.cumsum()[layout.lines - 1]
 
 
-def _own_formulas(cells: list[str], lines: Indices, request: Request) -> list[int]:
+def _own_formulas(cells: list[str], lines: Lines, request: Request) -> list[int]:
     """Empty the cells that hold a formula over their own column, and return their places."""
     keep, notes = request.keep_lines, request.notes
     marked = [k for k, cell in enumerate(cells) if cell.startswith(AGGREGATE)]
@@ -262,7 +262,7 @@ def _count_missing(
     return len(missing)
 
 
-def _settle(found: Summaries, rows: list[str], lines: Indices, request: Request) -> list[int]:
+def _settle(found: Summaries, rows: list[str], lines: Lines, request: Request) -> list[int]:
     """Refuse the doubted rows, note the others, and return those to leave out."""
     keep, notes = request.keep_lines, request.notes
 

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import option
-from .cell_text import fold
-from .dates import MONTHS, as_times, is_format, no_date, note_dates
+from .cell_text import Lines, fold
+from .dates import MONTHS, Dates, as_times, is_format, no_date, note_dates
 
 Cells = NDArray[np.str_]
-Lines = NDArray[np.int64]
 Meaning = Callable[[str], float | None]  # a cell's number, or None if it has none
 
 _WHOLE = re.compile(r"(\d{1,4})(?:[.,]0+)?")
@@ -92,7 +91,7 @@ def _month(cell: str) -> int | None:
     return _whole(cell, 1, 12)
 
 
-def _days(columns: list[Cells], lines: Lines) -> NDArray[np.datetime64]:
+def _days(columns: list[Cells], lines: Lines) -> Dates:
     """From a year and a month, and perhaps a day."""
     year = _numbers(columns[0], lines, _year, "year")
     month = _numbers(columns[1], lines, _month, "month")

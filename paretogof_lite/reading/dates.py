@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import option, typed
-from .cell_text import SEP, quote, skipping
+from .cell_text import SEP, Lines, quote, skipping
 
 Dates = NDArray[np.datetime64]
-Lines = NDArray[np.int64]
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),

@@ -7,13 +7,13 @@ from itertools import compress, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import option
 from .block import is_block, items
 from .cell_text import (
     PASSED,
     SEP,
+    Lines,
     Row,
     filled,
     fold,
@@ -40,8 +40,8 @@ class Layout(NamedTuple):
     row_names: bool  # whether the first cell names the row, and is not a column
     head: list[Row]  # the first rows of data
     rows: list[str]  # all of them
-    lines: NDArray[np.int64]
-    delimiter: str = ""  # empty unless the file is text
+    lines: Lines
+    delimiter: str  # empty unless the file is text
 
 
 def find_layout(rows: list[str], delimiter: str, request: Request) -> Layout:
@@ -58,7 +58,7 @@ def find_layout(rows: list[str], delimiter: str, request: Request) -> Layout:
     body = list(compress(rows[line:], used))
     lines = np.flatnonzero(used) + line + 1
     if not line and not request.asked and is_block(data):
-        return _as_one_column(body, lines, notes)._replace(delimiter=delimiter)
+        return _as_one_column(body, lines, delimiter, notes)
 
     header = dict(head + comments).get(line)
     names, row_names = _names(header, line, data, delimiter)
@@ -180,12 +180,12 @@ def _without_box(rows: list[str], asked: Sequence[str], notes: list[str]) -> lis
     return _first_rows(rows)
 
 
-def _as_one_column(rows: list[str], lines: NDArray[np.int64], notes: list[str]) -> Layout:
+def _as_one_column(rows: list[str], lines: Lines, delimiter: str, notes: list[str]) -> Layout:
     where = f"lines {lines[0]} to {lines[-1]}" if rows[1:] else f"line {lines[0]}"
     notes.append(f"Read the cells of {where} as one list ({option('column')} overrides).")
     lists = [items(row) for row in rows]
     cells = [cell for row in lists for cell in row]
-    return Layout(0, [""], False, [], cells, np.repeat(lines, list(map(len, lists))))
+    return Layout(0, [""], False, [], cells, np.repeat(lines, list(map(len, lists))), delimiter)
 
 
 def _check_widths(layout: Layout, notes: list[str]) -> None:

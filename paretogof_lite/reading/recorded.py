@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 
 from ..checks import Floats, option
 from ..models.observations import Observations
-from . import Table, read_table
+from .column import Name, Table, read_table
 from .date_parts import times_from_columns
-
-ColumnName = str | int
 
 
 class Recorded(NamedTuple):
@@ -27,16 +25,16 @@ class Recorded(NamedTuple):
 def read_observations(
     source: str | os.PathLike[str],
     *,
-    counts: ColumnName | None = None,
+    counts: Name | None = None,
     limit: str | float | None = None,
     deductible: str | float | None = None,
-    censored: ColumnName | None = None,
+    censored: Name | None = None,
     censored_value: Any = None,
-    by: ColumnName | None = None,
+    by: Name | None = None,
     resolution: float | None = None,
     log_resolution: float | None = None,
     coarsen: bool = False,
-    time: ColumnName | Sequence[ColumnName] | None = None,
+    time: Name | Sequence[Name] | None = None,
     date_format: str | None = None,
     per_year: float | None = None,
     years: float | None = None,
@@ -124,7 +122,7 @@ def _per_row(
     return np.where(empty, if_empty, table.others[setting])
 
 
-def _frequencies(table: Table, name: ColumnName) -> Floats:
+def _frequencies(table: Table, name: Name) -> Floats:
     empty = np.isnan(table.others[name])
     if empty.any():
         line = table.lines[empty][0]

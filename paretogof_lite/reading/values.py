@@ -10,11 +10,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import Floats, option, typed
 from .cell_text import (
     SEP,
+    Lines,
     Number,
     at_line,
     floats,
@@ -54,13 +54,13 @@ class Amounts:
         self.layout, self.numbers, self.request = layout, numbers, request
         self.units: dict[int, set[str]] = {}  # those in the cells of each column
 
-    def read(self, cells: list[str], lines: NDArray[np.int64], column: int) -> Floats:
+    def read(self, cells: list[str], lines: Lines, column: int) -> Floats:
         """The cells' values, with NaN for a missing one or a declared code."""
         values = self.convert(self.request.missing.emptied(cells), lines, column)
         self.request.missing.to_nan(values)
         return values
 
-    def convert(self, cells: list[str], lines: NDArray[np.int64], column: int) -> Floats:
+    def convert(self, cells: list[str], lines: Lines, column: int) -> Floats:
         """The cells' values, with NaN for a missing one."""
         text = SEP.join(cells)
         shapes = _LEADING_ZERO.sub("\1", text).encode().translate(_MASK).decode().split(SEP)
