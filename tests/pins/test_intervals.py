@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
 
 def fit(x, threshold, model="pareto", **recording):
-    data = pg.Observations(x, per_year=len(x) / YEARS, **recording)
+    data = pg.Observations(x, years=YEARS, **recording)
     return pg.gof_test(data, "ks", threshold=threshold, model=model, n_resamples=19, rng=1)
 
 
@@ -60,13 +60,35 @@ def product_limit_share(entries, exits, events, end):
     return share, share * (1 - share) / (share**2 * terms.sum())
 
 
-def plain():
-    tail, sf = LOSSES[LOSSES > 2], pareto_sf(2)
+def exactly_known(result, x, threshold):
+    tail = x[x > threshold]
 
     def log_likelihood(shape):
-        return stats.pareto.logpdf(tail, shape, scale=2).sum()
+        return np.sum(np.log(shape / tail) - shape * np.log(tail / threshold))
 
-    return Case(fit(LOSSES, 2), sf, log_likelihood, (len(tail) / ROWS, ROWS))
+    return Case(result, pareto_sf(threshold), log_likelihood, (len(tail) / ROWS, ROWS))
+
+
+def plain():
+    return exactly_known(fit(LOSSES, 2), LOSSES, 2)
+
+
+def tabulated():
+    x, counts = LOSSES[: ROWS // 2], np.resize([1, 3], ROWS // 2)
+    return exactly_known(fit(x, 2, counts=counts), np.repeat(x, counts), 2)
+
+
+def one_deductible():
+    return exactly_known(fit(LOSSES, 2, deductible=1), LOSSES, 2)
+
+
+def with_echoes(x):
+    """A series in which each value is followed by a smaller one and a calm day."""
+    return np.column_stack([x, 0.9 * x, np.zeros(len(x))]).ravel()
+
+
+def peaks():
+    return exactly_known(fit(with_echoes(LOSSES), 2, run=1), LOSSES, 2)
 
 
 def in_cells(result, lower, upper, scale, n_capped=0, cap=np.inf):
@@ -84,6 +106,12 @@ def rounded():
     x = 2 * np.round(LOSSES / 2.5)
     tail = x[x > 1]
     return in_cells(fit(x, 1, resolution=2), tail - 1, tail + 1, 1)
+
+
+def coarsened():
+    x = np.round(LOSSES)
+    tail = x[x > 1]
+    return in_cells(fit(LOSSES, 1.5, resolution=1, coarsen=True), tail - 0.5, tail + 0.5, 1.5)
 
 
 def rounded_in_logs():
@@ -129,6 +157,36 @@ def truncated():
     return partly_seen(fit(x, 2, deductible=deductibles), deductibles, x, np.full(ROWS, True))
 
 
+def rounded_and_censored():
+    """Each claim is known to the unit, or known to exceed 2.5, 4.5 or a huge amount."""
+    known_to = np.resize([2.5, 4.5, 1e6], ROWS)
+    is_open, x, sf = known_to < LOSSES, np.round(LOSSES), pareto_sf(1.5)
+    closed = x[~is_open & (x > 1)]
+
+    def log_likelihood(shape):
+        cells = np.log(sf(closed - 0.5, shape) - sf(closed + 0.5, shape))
+        return cells.sum() + np.log(sf(known_to[is_open], shape)).sum()
+
+    seen = np.where(is_open, known_to, LOSSES)
+    result = fit(seen, 1.5, resolution=1, coarsen=True, censored=is_open)
+    return Case(result, sf, log_likelihood, (np.mean(x > 1), ROWS))
+
+
+EDGES = np.resize([0.5, 1.5, 3.5], ROWS)  # Deductibles that cut no cell.
+ABOVE_EDGES = np.round(LOSSES * EDGES)
+
+
+def rounded_and_truncated():
+    x, sf = ABOVE_EDGES, pareto_sf(2.5)
+    tail, starts = x[x > 2], np.maximum(EDGES[x > 2], 2.5)
+
+    def log_likelihood(shape):
+        return np.log((sf(tail - 0.5, shape) - sf(tail + 0.5, shape)) / sf(starts, shape)).sum()
+
+    share = product_limit_share(EDGES, x, np.full(ROWS, True), 2.5)
+    return Case(fit(x, 2.5, resolution=1, deductible=EDGES), sf, log_likelihood, share)
+
+
 def zeta():
     x = np.random.default_rng(1).zipf(2.4, ROWS)
     tail = x[x > 1]
@@ -143,8 +201,18 @@ def zeta():
     return Case(fit(x, 1, "zeta"), sf, log_likelihood, (len(tail) / ROWS, ROWS))
 
 
-WHOLE = [plain, rounded, rounded_in_logs, rounded_and_capped, capped]  # Every loss is counted.
-CONTINUOUS = [*WHOLE, censored, truncated]
+WHOLE = [  # Every loss above the threshold is counted.
+    plain,
+    tabulated,
+    one_deductible,
+    rounded,
+    coarsened,
+    rounded_in_logs,
+    rounded_and_capped,
+    rounded_and_censored,
+    capped,
+]
+CONTINUOUS = [*WHOLE, censored, truncated, rounded_and_truncated]
 
 
 @cache
@@ -180,7 +248,7 @@ def root(function):
     return optimize.brentq(function, 1, 1e5)
 
 
-@pytest.mark.parametrize("make", [*CONTINUOUS, zeta])
+@pytest.mark.parametrize("make", [*CONTINUOUS, peaks, zeta])
 def test_shape(make):
     case, mle, law = solved(make)
     assert case.result.shape == pytest.approx(mle, rel=1e-6)
@@ -211,7 +279,7 @@ def test_layer_above_the_threshold(make):
 
 
 @pytest.mark.parametrize("years", [1, 100])  # The count matters most for a short period.
-@pytest.mark.parametrize("make", WHOLE)
+@pytest.mark.parametrize("make", [*WHOLE, peaks])
 def test_return_level(make, years):
     case, mle, law = solved(make)
     count = round(case.share[0] * case.share[1])
@@ -222,6 +290,58 @@ def test_return_level(make, years):
     rate = stats.gamma(count + 0.5, scale=1 / YEARS)
     expected = middle(law, rate, lambda x, shape: 1 / (years * case.sf(x, shape)))
     assert ends == pytest.approx(expected, rel=STEPS)
+
+
+def test_a_tail_of_five_values_has_jeffreys_half_in_its_count_and_its_share():
+    """In a long tail the half hardly moves an end."""
+    x = np.append(np.full(ROWS - 5, 0.5), [1.2, 1.5, 2, 3, 6])
+    result, sf = fit(x, 1), pareto_sf(1)
+    law = stats.gamma(5, scale=1 / np.log(x[-5:]).sum())
+    rate = stats.gamma(5.5, scale=1 / YEARS)
+    ends = middle(law, rate, lambda x, shape: 1 / (10 * sf(x, shape)))
+    assert result.return_level(10)[1:] == pytest.approx(ends, rel=2 * STEPS)
+    ends = middle(law, jeffreys(5 / ROWS, ROWS), lambda x, shape: 0.005 / sf(x, shape))
+    assert result.quantile(0.995)[1:] == pytest.approx(ends, rel=2 * STEPS)
+
+
+def test_a_rounded_layer_per_row_joins_the_shapes_error_to_that_of_a_mean():
+    case, mle, law = solved(rounded_and_truncated)
+    x = np.linspace(4, 9, 101)
+
+    def payments(shape):
+        beyond = integrate.simpson(case.sf(x, shape), x=x) / case.sf(np.maximum(EDGES, 2.5), shape)
+        return np.where(ABOVE_EDGES > 2, beyond, 0)
+
+    estimate, error = payments(mle).mean(), Z * stats.sem(payments(mle), ddof=0)
+    shifts = [payments(shape).mean() - estimate for shape in law.ppf(ENDS)[::-1]]
+    price = case.result.layer(4, 5)
+    assert price.estimate == pytest.approx(estimate, rel=1e-5)
+    assert reach(price) == pytest.approx(np.hypot(shifts, error), rel=1e-4)
+
+
+def test_the_cautious_range_spans_the_intervals_of_the_top_half_quarter_and_eighth():
+    largest_first = np.sort(LOSSES)[::-1]
+    x = np.linspace(20, 30, 21)
+    quantiles, layers, levels = [], [], []
+    for count in (160, 80, 40, 20):
+        threshold = largest_first[count]
+        sf = pareto_sf(threshold)
+        law = stats.gamma(count, scale=1 / np.log(largest_first[:count] / threshold).sum())
+        share, rate = jeffreys(count / ROWS, ROWS), stats.gamma(count + 0.5, scale=1 / YEARS)
+
+        def payment(shapes, sf=sf):
+            return integrate.simpson(sf(x, shapes[:, None]), x=x)
+
+        quantiles += middle(law, share, lambda x, shape, sf=sf: 0.002 / sf(x, shape))
+        layers += middle(law, share, lambda price, shapes, payment=payment: price / payment(shapes))
+        levels += middle(law, rate, lambda x, shape, sf=sf: 1 / (50 * sf(x, shape)))
+    result = fit(LOSSES, largest_first[160])
+    for found, ends in [
+        (result.quantile(0.998, cautious=True), quantiles),
+        (result.layer(20, 10, cautious=True), layers),
+        (result.return_level(50, cautious=True), levels),
+    ]:
+        assert found[1:] == pytest.approx((min(ends), max(ends)), rel=2 * STEPS)
 
 
 def test_amounts_of_counts():
@@ -272,6 +392,19 @@ def test_a_censored_layer_below_the_threshold_has_greenwoods_error():
     assert price.estimate == pytest.approx(area_beyond[0])
     assert reach(price) == pytest.approx([Z * np.sqrt(terms @ area_beyond**2)] * 2, rel=0.04)
     assert np.mean(reach(price)) == pytest.approx(Z * np.sqrt(terms @ area_beyond**2), rel=0.005)
+
+
+def test_greenwoods_variance_is_scipys_where_few_are_at_risk():
+    """Among hundreds at risk, other estimates of the variance differ too little to be seen."""
+    x = np.array([1.1, 1.2, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 3, 4, 5, 7, 9, 12])
+    is_open = np.isin(x, [1.3, 1.6, 7])
+    curve = stats.ecdf(stats.CensoredData.right_censored(x, is_open)).sf
+    with pytest.warns(RuntimeWarning, match="undefined"):  # Where the curve has reached 0.
+        high = curve.confidence_interval(0.95, method="linear").high.evaluate(2)
+    share = curve.evaluate(2)
+    variance = ((high - share) / Z) ** 2
+    expected = share, share * (1 - share) / variance
+    assert fit(x, 2, censored=is_open).tail.share() == pytest.approx(expected)
 
 
 def test_a_layer_across_the_threshold_is_that_of_the_bayesian_bootstrap(rng):
@@ -367,3 +500,15 @@ def test_gpd_layer(xi, step):
 
     ends = extent(lambda xi, sigma, z: share(z) * payment(xi, sigma))
     assert result.layer(2, 3) == pytest.approx([count / ROWS * payment(*best), *ends], rel=STEPS)
+
+
+def test_gpd_peaks_have_the_return_level_of_their_own_sample():
+    alone, best, count, extent = gpd(*GPD_CASES[0])
+    result = fit(with_echoes(alone.tail.data.values), 1.5, "gpd", run=1)
+    rate = at_rank(stats.gamma(count + 0.5, scale=1 / YEARS))
+
+    def level(xi, sigma, z):
+        return stats.genpareto.isf(1 / (30 * rate(z)), xi, 1.5, sigma)
+
+    estimate = stats.genpareto.isf(YEARS / 30 / count, best[0], 1.5, best[1])
+    assert result.return_level(30) == pytest.approx([estimate, *extent(level)], rel=STEPS)

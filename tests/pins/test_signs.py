@@ -308,3 +308,26 @@ def test_neighbours_are_alike_if_their_rank_correlation_leads_that_of_distant_va
         assert clusters._neighbours_are_alike(data, x > 1) == (z > 1.96)
         outcomes.append(z > 1.96)
     assert 20 < sum(outcomes) < len(outcomes) - 20
+
+
+@pytest.mark.parametrize(("below", "usual"), [([9, 2, 2], 2), ([2, 9, 9], 9), ([2, 5, 9], 5)])
+def test_a_heap_is_held_against_the_median_of_the_three_values_below_it(below, usual):
+    repeats = next(k for k in range(2, 200) if stats.poisson.sf(k - 1, 2 * (usual - 1)) < 0.01 / 20)
+    for count, is_heap in ((repeats, False), (repeats + 1, True)):
+        counts = [*[30] * 7, *below, count, *[1] * 9]
+        assert ties_of(ideal(20), counts).heaps()[10] == is_heap
+
+
+@pytest.mark.parametrize(
+    ("recording", "any_model", "offered"),
+    [
+        ({}, True, True),
+        ({"counts": np.full(200, 2)}, True, True),
+        ({"limit": 1000}, True, False),
+        ({}, False, False),
+    ],
+)
+def test_the_law_for_counts_is_offered_where_it_takes_the_data(recording, any_model, offered):
+    tail = tail_of(np.floor(ideal(200)), 0.5, **recording)
+    (caveat,) = [c for c in caveats_of(tail, Method(), any_model=any_model) if c.key == "ties"]
+    assert ("fits them" in caveat.sign) == offered
