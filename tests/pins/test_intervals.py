@@ -401,7 +401,7 @@ def test_greenwoods_variance_is_scipys_where_few_are_at_risk():
     curve = stats.ecdf(stats.CensoredData.right_censored(x, is_open)).sf
     with pytest.warns(RuntimeWarning, match="undefined"):  # Where the curve has reached 0.
         high = curve.confidence_interval(0.95, method="linear").high.evaluate(2)
-    share = curve.evaluate(2)
+    share = float(curve.evaluate(2))
     variance = ((high - share) / Z) ** 2
     expected = share, share * (1 - share) / variance
     assert fit(x, 2, censored=is_open).tail.share() == pytest.approx(expected)
