@@ -55,3 +55,11 @@ def test_a_scan_begins_with_all_the_counts(rng):
 def test_only_counts_are_taken(values):
     with pytest.raises(ValueError, match="whole numbers"):
         pg.gof_test(values, **ZETA)
+
+
+@pytest.mark.parametrize("count", [10, 5_000, 20_000])
+def test_a_count_begins_where_hurwitzs_zeta_puts_it(count):
+    """Beyond the table the edge of k is off by k s/(24 TABLE²), here under a hundredth of a step."""
+    edges = np.array([count - 0.01, count + 0.01])
+    hazards = np.log(special.zeta(2.5, 1) / special.zeta(2.5, edges))
+    assert list(count_at(hazards, 2.5, 1)) == [count - 1, count]

@@ -4,10 +4,11 @@ import brute_force
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import paretogof_lite as pg
-from paretogof_lite.paper.statistics import PAPER_TESTS
+from paretogof_lite.paper.sample import Sample
+from paretogof_lite.paper.statistics import PAPER_TESTS, curvature
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "statistics.csv")
 SMALL = np.array([1.05, 1.2, 1.31, 1.5, 1.9, 2.4, 3.7, 8.2])
@@ -99,3 +100,10 @@ def test_agrees_with_scipy(rng):
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         pg.statistic(*arguments)
+
+
+def test_the_curvature_weighs_the_spacings_by_legendres_polynomial(rng):
+    logs = np.sort(rng.standard_exponential(9))
+    spacings = np.diff(logs, prepend=0) * np.arange(9, 0, -1)
+    weights = special.eval_sh_legendre(2, (np.arange(9) + 0.5) / 9)
+    assert curvature(Sample(logs[None])) == pytest.approx(weights @ spacings / spacings.sum())

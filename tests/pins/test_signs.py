@@ -331,3 +331,15 @@ def test_the_law_for_counts_is_offered_where_it_takes_the_data(recording, any_mo
     tail = tail_of(np.floor(ideal(200)), 0.5, **recording)
     (caveat,) = [c for c in caveats_of(tail, Method(), any_model=any_model) if c.key == "ties"]
     assert ("fits them" in caveat.sign) == offered
+
+
+@pytest.mark.parametrize("n_open", [0, 3])
+def test_a_verdict_that_hangs_on_the_threshold_counts_every_value_left_out(n_open):
+    near = 1 + 1e-9 * np.arange(1, 5 + n_open)
+    x = np.random.default_rng(1).permutation(np.append(near, ideal(100)))
+    data = pg.Observations(x, censored=np.isin(x, near[:n_open]))
+    words = f"verdict hangs on the threshold: {len(near)} value"
+    with pytest.warns(pg.ParetoWarning, match=words):
+        pg.gof_test(data, threshold=1, n_resamples=199, rng=1)
+    with pytest.warns(pg.ParetoWarning, match=words):
+        pg.gof_table(data, threshold=1, n_resamples=199, rng=1)

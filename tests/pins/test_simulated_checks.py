@@ -6,6 +6,7 @@ from scipy import stats
 
 import paretogof_lite as pg
 from paretogof_lite.models.selection import select_tail
+from paretogof_lite.rivals import misspecification
 from paretogof_lite.rivals.bootstrap import Bootstrap
 from paretogof_lite.rivals.laws import RIVALS, Truncated, best_fit
 from paretogof_lite.rivals.misspecification import _body_differs, misspecifications
@@ -192,3 +193,29 @@ def test_a_smooth_law_gets_no_threshold_though_every_upper_tail_passes(n):
 @pytest.mark.parametrize(("n", "named"), [(150, False), (900, True)])
 def test_a_short_upper_tail_must_beat_the_laws_fitted_to_twice_its_values(n, named):
     assert bool(misspecifications(broken(n), Scripted(upper=0.9))) == named
+
+
+def test_a_rival_with_any_gain_at_all_is_contested():
+    tail, script = tail_of(ideal(60) ** 0.95), Scripted(against=1)
+    gains = gains_of(tail)
+    assert all(0 < gain < 1 for gain in gains.values())
+    misspecifications(tail, script)
+    assert script.contested == list(gains)
+
+
+@pytest.mark.parametrize(
+    ("n", "n_upper", "refitted"),
+    [(1200, 499, True), (1200, 500, False), (30_000, 599, True), (30_000, 600, False)],
+)
+def test_an_upper_tail_is_short_below_500_values_or_a_fiftieth(n, n_upper, refitted, monkeypatch):
+    fitted_to = []
+
+    def record(key, logs):
+        fitted_to.append(len(logs))
+        return best_fit(key, logs)
+
+    monkeypatch.setattr(misspecification, "best_fit", record)
+    tail = tail_of(ideal(n))
+    upper = select_tail(tail.data, tail.values[-n_upper - 1])
+    misspecification._straightens(tail, upper, [])
+    assert set(fitted_to) == ({2 * n_upper} if refitted else set())
