@@ -95,6 +95,12 @@ def test_censored_rows_are_shared_as_by_hand(rng):
     assert found == pytest.approx(expected) and found.sum() == pytest.approx(60)
 
 
+def test_a_row_whose_deductible_is_the_threshold_gets_no_share_of_those_censored_below():
+    entries, exits = np.array([1.0, 1, 1, 5]), np.array([2.0, 6, 7, 8])
+    spells = Spells(entries, exits, exits > 2, np.ones(4, int))
+    assert redistributed(spells, 5) == pytest.approx([0, 1.5, 1.5, 1])
+
+
 def test_an_unlimited_layer_with_no_mean_is_infinite(rng):
     deductibles = rng.choice(DEDUCTIBLES, 300)
     data = pg.Observations(deductibles * (1 + rng.pareto(0.5, 300)), deductible=deductibles)

@@ -6,6 +6,7 @@ from scipy import stats
 
 import paretogof_lite as pg
 from paretogof_lite import paper
+from paretogof_lite.inference.assumptions import caveats_of
 from paretogof_lite.inference.groups import each_group
 from paretogof_lite.inference.method import Method
 from paretogof_lite.inference.record import missing_codes
@@ -97,3 +98,16 @@ def test_under_a_limit_the_rivals_pareto_prices_a_layer_by_its_closed_form():
     comparison = pg.compare_tails(pg.Observations(seen, limit=4), threshold=1, n_resamples=9, rng=1)
     area = (2 ** (1 - shape) - 5 ** (1 - shape)) / (shape - 1)
     assert comparison.layer(2, 3)["pareto"] == pytest.approx(area, rel=1e-5)
+
+
+@pytest.mark.parametrize(("n_above", "codes"), [(9, [99]), (10, [])])
+def test_a_code_is_held_against_the_side_on_which_most_values_lie(n_above, codes):
+    x = [*range(1, 11), *[99] * 5, *range(100, 100 + n_above)]
+    assert missing_codes(pg.Observations(x)) == codes
+
+
+def test_the_caveat_of_a_code_names_it():
+    caveats = caveats_of(tail_of(np.append(X, [999] * 5), 1), Method())
+    (sign,) = [caveat.sign for caveat in caveats if caveat.key == "missing"]
+    assert "pile at 999," in sign
+    assert "limit=999" in sign
