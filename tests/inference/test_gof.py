@@ -18,7 +18,11 @@ X = np.random.default_rng(0).pareto(3, 40) + 1
 
 @pytest.mark.parametrize(
     ("shape", "threshold", "estimator"),
-    [(0.3, 7.0, "mle"), (50, None, "mle"), (1, None, "mme")],
+    [
+        (0.3, 7.0, "mle"),
+        pytest.param(50, None, "mle", marks=pytest.mark.slow),
+        pytest.param(1, None, "mme", marks=pytest.mark.slow),
+    ],
 )
 def test_exact_pvalues_are_uniform(shape, threshold, estimator, rng):
     method, pvalues = Method(estimator=estimator, n_resamples=39), []

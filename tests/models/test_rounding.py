@@ -21,6 +21,7 @@ def rounded(shape, n, step, scale=10):
         (0.4, 50, 1, {}),
     ],
 )
+@pytest.mark.slow
 def test_level_with_a_resolution(shape, n, step, options):
     results = repeat_test(rounded(shape, n, step), 1000, 1, resolution=step, **options)
     assert 0.03 <= np.mean(results["pvalue"] <= 0.05) <= 0.07
