@@ -278,10 +278,16 @@ class Tail(ABC):
         """The amount that is exceeded once in so many years. The count in the tail is Poisson."""
         expected = self.rate() * check_positive(either("years", "--return-period"), years)
         if expected <= 1:
-            raise ValueError(
+            message = (
                 "That level lies below the threshold, which is itself exceeded once in "
                 f"{1 / self.rate():.4g} year(s). Ask for a longer period, or lower the threshold."
             )
+            if not self.data.calendar.years_given:  # One wrong date can stretch the record.
+                message += (
+                    f" The times give a record of {amount(self.n / self.rate())} years. If that is "
+                    f"wrong, say how long was observed with {option('years')}."
+                )
+            raise ValueError(message)
         counts = gammaincinv(self.n + 0.5, EQUAL_STEPS)
         return self._amount(1 / expected, self.n / (expected * counts))
 

@@ -60,6 +60,15 @@ def test_a_placeholder_date(placeholders, ask, rng):
     assert "--years" not in second["notes"]
 
 
+def test_a_placeholder_that_puts_the_level_below_the_threshold(ask, rng, run, tmp_path):
+    table = events(rng, 100).astype({"t": str})
+    table.loc[0, "t"] = "9999-12-31"
+    table.to_csv(path := tmp_path / "far.csv", index=False)
+    status, _, error = run("test", path, "--time", "t", "--return-period", 20)
+    assert status == 1 and "a record of 7,999 years" in error and "--years" in error
+    assert ask(table, "--time t --years 12")["level"] == pytest.approx(level(table["x"], 12, 12))
+
+
 @pytest.mark.parametrize("lost", [[2005, 2006, 2007], [2003, 2006, 2010]])
 @pytest.mark.parametrize("time", ["t", "year"])
 def test_outages(lost, time, ask, rng):
