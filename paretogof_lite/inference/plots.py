@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+WIDE_RANGE = 30  # Times. On a linear axis, a range this wide would flatten its lower end.
 DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3, "color": "0.2"}
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 1, "linestyle": "--"}
 MOST_POINTS = 1500
@@ -89,6 +90,7 @@ def draw_survival(tail: Tail, ax: "Axes | None", curves: Sequence[Curve] = ()) -
 
 
 def draw_return_levels(tail: Tail, ax: "Axes | None") -> "Axes":
+    """The level for each return period, with its interval, over the values that were observed."""
     rate = tail.rate()
     ax = ax or new_axes()
     amounts, shares = _observed_points(tail)
@@ -96,14 +98,15 @@ def draw_return_levels(tail: Tail, ax: "Axes | None") -> "Axes":
     observed_periods = (1 + 1 / tail.n) / (rate * shares)
     ax.plot(observed_periods, amounts, label="data", **DOTS)
     shortest = 1.01 / rate  # Just above the threshold's own.
-    longest = max(FAR_BEYOND * tail.n / rate, 100)
+    years_observed = tail.n / rate
+    longest = max(FAR_BEYOND * years_observed, 100)
     periods = np.geomspace(shortest, longest, 30)
     level, low, high = np.transpose([tail.return_level(period) for period in periods])
     (line,) = ax.plot(periods, level, label=f"{tail.law.removeprefix('the ')} fit")
     ax.fill_between(periods, low, high, color=line.get_color(), alpha=0.15, label="95% interval")
     ax.set(xlabel="return period, in years", ylabel="return level")
     log_axis(ax, "x")
-    if 0 < 30 * level[0] < high[-1]:
+    if level[0] > 0 and high[-1] > WIDE_RANGE * level[0]:
         log_axis(ax, "y")
     ax.legend(loc="upper left")
     return ax

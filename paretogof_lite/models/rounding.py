@@ -176,13 +176,18 @@ def runs(cells: Floats) -> tuple[np.ndarray, np.ndarray]:
 
 
 def guess_resolution(distinct: Floats) -> float | None:
-    """The coarsest step that all these sorted, distinct values are multiples of, if any."""
+    """The coarsest step that all these sorted, distinct values are multiples of, if any.
+
+    Such a step divides the smallest gap, so the candidates are that gap, its half, and so on.
+    """
     smallest_gap = np.diff(distinct).min()
     smallest_value = np.abs(distinct[distinct != 0]).min()
     first_few = distinct[:50]  # They rule out most candidates cheaply.
     for parts in range(1, MOST_STEPS_IN_A_GAP + 1):
+        # Subtracting close values loses digits. Six are safe, and make 0.09999999 into 0.1.
         step = float(f"{smallest_gap / parts:.6g}")
-        # A gap is known to fewer digits than a value is, which matters for steps like 1/7.
+        # Six are too few for a step like 1/7, whose error adds up over many steps. A value
+        # divided by its own number of steps gives it to about twelve.
         steps_in_value = max(1, round(smallest_value / step))
         sharpened = float(f"{smallest_value / steps_in_value:.12g}")
         for ruler in (Ruler(step), Ruler(sharpened)):

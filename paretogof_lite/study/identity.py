@@ -90,6 +90,7 @@ def outline(thing: Any, depth: int = 4) -> Any:
 
 
 def _parts_of(thing: Any) -> Sequence[Any]:
+    """What ``outline`` looks at next. Bytecode differs between versions of Python."""
     if isinstance(thing, tuple):
         return thing
     if isinstance(thing, partial):

@@ -111,7 +111,7 @@ def against_null(panels: Mapping[str, tuple[float, Floats]], xlabel: str) -> Fig
     )
     made, axes = figure(alt, len(panels), height=2.8, squeeze=False)
     for panel, (title, (observed, null)) in zip(axes[0], panels.items(), strict=True):
-        span = np.quantile(null, [0, 0.998])
+        span = np.quantile(null, [0, 0.998])  # The last few would squash the histogram.
         panel.hist(
             null, bins=40, range=span, color=BLUE, alpha=0.6, linewidth=0, label="null samples"
         )
