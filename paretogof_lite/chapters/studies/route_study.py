@@ -37,7 +37,7 @@ TRIED: dict[str, Law] = {
     "lognormal": lambda s: np.exp(-ndtri(s)),
     "Weibull": lambda s: (-np.log(s)) ** (1 / 0.6),
 }
-# These were first run when the cautious range had been fixed.
+# These played no part in the design of the cautious range.
 FRESH: dict[str, Law] = {
     "log-gamma": lambda s: np.exp(gammainccinv(2, s) / 2),
     "log-logistic": lambda s: (1 / s - 1) ** (1 / 3),
@@ -144,11 +144,15 @@ def trial(rng: Generator, law: str, recording: str, n: int) -> dict[str, float]:
         amount = partial(result.return_level, PERIOD)
     else:
         amount = partial(result.quantile, 1 - 1 / (RARITY * n))
+    try:
+        estimate = amount().estimate
+    except ValueError:  # The package refuses this amount for what the user declared.
+        return {"answered": False}
     outcomes = {
         "answered": True,
         "remedied": bool(result.tail.data.features),
         "tail size": result.n,
-        "log error": np.log(amount().estimate / truth),
+        "log error": np.log(estimate / truth),
     }
     for name, cautious in (("interval", False), ("cautious", True)):
         _, low, high = amount(cautious=cautious)
