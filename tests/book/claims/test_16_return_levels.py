@@ -67,7 +67,8 @@ def test_the_creek_has_no_gap_and_its_greatest_flood_came_in_august_2001(page):
 
 
 def test_high_days_come_together(page):
-    assert page.u == 94  # The exercises name it.
+    assert page.u == 94  # The exercises name it, and it was the default of 1.1.0.
+    assert page.thresholds == [80, 94, 110, 130, 150, 200]
     assert page.high.mean() == pytest.approx(1 / 50, abs=0.001)
     assert 0.4 < page.again < 0.5
     assert page.by_day.caveats == ("clustering",)
@@ -92,6 +93,8 @@ def test_the_level_is_a_little_above_the_record_and_could_be_twice_that(page):
     assert page.level.high > 3 * page.level.low
     assert page.cautious.low < page.level.low
     assert page.cautious.high > page.level.high > 2 * greatest
+    assert page.cautious.low < 0.7 * greatest
+    assert round(page.cautious.high / greatest) == 3
     assert f"quote the range {page.ends(page.cautious)}" in page.advice
 
 
