@@ -69,6 +69,7 @@ MOVED = {
     **_same("publishing", "course", "assignments handouts"),
     "publishing.course": "course",
     **_same("publishing.course", "course", "class_list gradebook kit marking scheme submissions"),
+    "publishing.course.tables": "course.tables",
     "publishing.kernels": "publishing.jupyter",
     "reading.cells": "reading.cell_text",
     "reading.looks": "reading.row_labels",

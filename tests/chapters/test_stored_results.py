@@ -10,6 +10,12 @@ from paretogof_lite.chapters.studies.stored import CELL
 from paretogof_lite.chapters.studies.summaries import beside_paper, compare, select
 from paretogof_lite.locations import RESULTS
 
+LONG = ("level_study", "route_study", "season_study", "series_study")
+
+
+def slow_if_long(names):
+    return [pytest.param(name, marks=pytest.mark.slow) if name in LONG else name for name in names]
+
 
 def test_the_papers_tables_reproduce():
     gaps = beside_paper(pg.load_results("paper_protocol"))["gap"].abs()
@@ -25,7 +31,7 @@ def test_stored_results_come_from_the_catalogues_designs(name):
     assert set(pg.load_results(name)["replications"]) == {10_000}
 
 
-@pytest.mark.parametrize("name", ["paper_protocol", "level_study", "fair_study"])
+@pytest.mark.parametrize("name", slow_if_long(["paper_protocol", "level_study", "fair_study"]))
 def test_todays_code_gives_the_stored_numbers(name):
     stored = pg.load_results(name)
     for design in STUDIES[name]:
@@ -37,7 +43,7 @@ def test_todays_code_gives_the_stored_numbers(name):
         np.testing.assert_allclose(both["rate_x"], both["rate_y"], atol=0.0003)
 
 
-@pytest.mark.parametrize("name", TRIALS)
+@pytest.mark.parametrize("name", slow_if_long(TRIALS))
 def test_todays_trials_begin_as_the_stored_ones_did(name):
     """A spot check: the first replications of every setting. If it fails, reproduce the study."""
     record, trials = json.loads((RESULTS / f"{name}.meta.json").read_text()), TRIALS[name]
