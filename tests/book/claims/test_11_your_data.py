@@ -70,8 +70,7 @@ def test_the_range_to_quote_lies_on_both_sides_of_the_largest_claim(page):
     largest = page.raw.values.max()
     assert page.advice.startswith("Quote the range")
     assert page.lowest < largest
-    assert page.highest > 3 * largest
-    assert page.high > 10 * page.raw.values.max()
+    assert page.highest > 10 * largest
 
 
 def test_no_year_of_the_danish_fires_is_rejected(page):
