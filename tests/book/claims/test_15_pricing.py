@@ -83,7 +83,7 @@ def test_only_dependent_days_are_sent_to_a_remedy(run):
 
 def test_a_lognormal_tail_is_mistaken_often_and_dearly(run):
     assert run.rate["found"] > 0.95
-    assert run.rate["caught"] < 0.5
+    assert run.rate["caught"] < 0.1
     assert run.factor > 2
 
 
