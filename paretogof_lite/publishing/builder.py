@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,10 @@ from ..locations import NOTEBOOKS, PACKAGE, ROOT, locked
 from ..study.processes import child_command
 from . import notebooks, notices, profiles, runs
 from .colophon import build_record
+from .downloads import files_to_download
 from .execution import import_quickly, require_book_extra
 from .notebooks import Notebook
 from .pages import as_page, flatten_links
-from .wheel import WHEEL_NAME, as_zip, pack_wheel
 
 PROSE = ROOT / "book"
 STAMP = ".paretogof-build"
@@ -50,7 +50,7 @@ def build_book(
         record = build_record(executed, profile)
         for name, source in sources.items():
             executed[name] = notices.with_changes_named(executed[name], source)
-        _make_site(site, executed, _downloads(sources, executed), record, report)
+        _make_site(site, executed, files_to_download(sources, executed), record, report)
     return site / "index.html"
 
 
@@ -91,23 +91,6 @@ def _make_site(
         if site.exists():
             site.rename(Path(scratch) / "previous")
         built.rename(site)
-
-
-def _downloads(sources: dict[str, Notebook], executed: dict[str, Notebook]) -> dict[str, bytes]:
-    """The files that a reader takes away, by their paths in the site."""
-    bundle = {WHEEL_NAME: pack_wheel()}
-    for name, source in sources.items():
-        bundle[f"{name}.ipynb"] = _for_plain_jupyter(name, source, neighbours=sources)
-    files = {notices.BUNDLE: as_zip(bundle)}
-    for name, notebook in executed.items():  # For the theme's button, in place of its own copies.
-        files[f"_sources/{name}.ipynb"] = _for_plain_jupyter(name, notebook)
-    return files
-
-
-def _for_plain_jupyter(name: str, notebook: Notebook, neighbours: Collection[str] = ()) -> bytes:
-    notebook = notebooks.standalone(notebook, neighbours)
-    notebook = notices.with_how_to_run_download(name, notebook, profiles.example_for(name))
-    return notebooks.dumps(notebook).encode()
 
 
 def _config() -> dict[str, Any]:
