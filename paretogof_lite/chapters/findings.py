@@ -170,12 +170,18 @@ def show_quantiles(tail: Tail) -> None:
         cautious, notes = with_notes(lambda: high_quantiles(tail, cautious=True).map(number))
         columns = {
             "estimate": plain["estimate"],
-            "95% interval": plain["low"] + " to " + plain["high"],
-            "cautious range": cautious["low"] + " to " + cautious["high"],
+            "95% interval": _ranges(plain),
+            "cautious range": _ranges(cautious),
         }
         table(pd.DataFrame(columns))
         meaning = f"These are the amounts that are exceeded by one in so many of {tail.population}."
         say(literal(" ".join([meaning, TWO_RANGES, *notes])))
+
+
+def _ranges(ends: pd.DataFrame) -> pd.Series:
+    """For counts both ends can be the same number, which is then said once."""
+    both = ends["low"] + " to " + ends["high"]
+    return both.where(ends["low"] != ends["high"], ends["low"])
 
 
 def _show_return_levels(result: GofResult) -> None:
