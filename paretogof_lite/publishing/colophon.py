@@ -44,7 +44,8 @@ def _stored_studies() -> list[str]:
     table = _table(["Study", "Replications", "Seed", "Processor time", "Made with"], rows)
     total = (
         f"Together they took {all_processor / 60:.0f} minutes of processor time, and "
-        f"{all_clock / 60:.0f} on the clock."
+        f"{all_clock / 60:.0f} on the clock. A study that was resumed from a checkpoint counts "
+        "only its last part."
     )
     return ["## Stored studies", "", *table, total, ""]
 
